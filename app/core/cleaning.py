@@ -1,0 +1,169 @@
+"""The paper's cleaning: consumers become leaves, and vertices with one offspring disappear."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+
+import numpy as np
+
+from app.core.arrays import Floats
+from app.core.budget import checkpoint
+from app.core.errors import InputError, Problem, listed, quoted
+from app.core.forest import Forest
+from app.core.network import Network
+from app.core.rooting import RootedTree, root_network
+
+_MOST_REPORTED = 20
+
+_Tree = tuple[list[int], list[float]]
+"""Parents, each before its offspring, and the length of each vertex's edge to its parent."""
+
+
+@dataclass
+class Tally:
+    """What cleaning did, summed over the networks."""
+
+    networks_given: int = 0
+    networks_skipped: int = 0
+    parallel_edges: int = 0
+    loops_opened: int = 0
+    unreached_buses: int = 0
+    unreached_loads: int = 0
+    pruned_buses: int = 0
+    contracted_buses: int = 0
+
+
+@dataclass(frozen=True)
+class Cleaned:
+    forest: Forest
+    names: list[str]
+    lengths_m: Floats
+    """Of each vertex's edge to its parent, summed over contracted edges; NaN where unknown.
+
+    It is 0 for a consumer that sits directly on a junction's bus, and NaN for a root.
+    """
+    tally: Tally
+    warnings: list[str]
+
+
+def clean_networks(
+    networks: Sequence[Network], *, clean: bool = True, open_loops: bool = False
+) -> Cleaned:
+    """Check and clean every network, or raise one error with the problems of all of them."""
+    cleaner = _Cleaner(clean, open_loops, Tally(networks_given=len(networks)))
+    problems: list[Problem] = []
+    for network in networks:
+        checkpoint()
+        try:
+            cleaner.add(network)
+        except InputError as error:
+            problems += error.problems
+            if len(problems) >= _MOST_REPORTED:
+                break
+    if problems:
+        raise InputError(*problems)
+    forest = Forest.from_parents([parents for parents, _ in cleaner.trees])
+    lengths = np.fromiter(chain.from_iterable(lengths for _, lengths in cleaner.trees), np.float64)
+    lengths[forest.roots] = np.nan
+    return Cleaned(forest, cleaner.names, lengths, cleaner.tally, cleaner.warnings())
+
+
+@dataclass
+class _Cleaner:
+    clean: bool
+    open_loops: bool
+    tally: Tally
+    names: list[str] = field(default_factory=list)
+    trees: list[_Tree] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    ignored_loads: bool = False
+
+    def add(self, network: Network) -> None:
+        rooted = root_network(network, open_loops=self.open_loops)
+        self._report(network, rooted)
+        tree = rooted.parents, rooted.lengths_m
+        if network.loads is not None and self.clean:
+            tree = self._hang_loads(rooted, network.loads, measured=bool(network.lengths_m))
+        elif network.loads is not None:
+            self.ignored_loads = True
+        if not tree[0]:
+            self.tally.networks_skipped += 1
+            self.skipped.append(network.name)
+            return
+        self.names.append(network.name)
+        self.trees.append(self._contract(*tree) if self.clean else tree)
+
+    def warnings(self) -> list[str]:
+        warnings = self.notes[:_MOST_REPORTED]
+        if len(self.notes) > _MOST_REPORTED:
+            warnings.append(f"There are {len(self.notes) - _MOST_REPORTED:,} more such notes.")
+        if self.skipped:
+            warnings.append(
+                f"Skipped {len(self.skipped):,} network(s) with no consumer: "
+                f"{listed(self.skipped)}."
+            )
+        if self.ignored_loads:
+            warnings.append('Loads were not used, as "clean" is false: every leaf is a consumer.')
+        return warnings
+
+    def _report(self, network: Network, rooted: RootedTree) -> None:
+        self.tally.parallel_edges += rooted.parallel_edges
+        self.tally.loops_opened += len(rooted.opened)
+        self.tally.unreached_buses += len(rooted.unreached)
+        name = f"Network {quoted(network.name)}"
+        if rooted.opened:
+            places = "; ".join(
+                f"between {quoted(a)} and {quoted(b)}" for a, b in rooted.opened[:_MOST_REPORTED]
+            )
+            self.notes.append(f"{name}: opened {len(rooted.opened):,} loop(s), {places}.")
+        if rooted.unreached:
+            self.notes.append(
+                f"{name}: skipped {len(rooted.unreached):,} bus(es) that the root does not reach: "
+                f"{listed(rooted.unreached)}."
+            )
+        if network.loads and self.clean:
+            reached = set(rooted.buses)
+            if lost := [bus for bus in network.loads if bus not in reached]:
+                self.tally.unreached_loads += len(lost)
+                self.notes.append(
+                    f"{name}: skipped {len(lost):,} load(s) on buses that the root does not "
+                    f"reach: {listed(lost)}."
+                )
+
+    def _hang_loads(self, rooted: RootedTree, loads: list[str], *, measured: bool) -> _Tree:
+        """Hang a leaf for each load, and keep only the buses that lead to one."""
+        at_bus = Counter(loads)
+        own = [at_bus.get(bus, 0) for bus in rooted.buses]
+        needed = [count > 0 for count in own]
+        for bus in range(len(own) - 1, 0, -1):
+            if needed[bus]:
+                needed[rooted.parents[bus]] = True
+        kept = [bus for bus, keep in enumerate(needed) if keep]
+        self.tally.pruned_buses += len(own) - len(kept)
+        renumbered = {-1: -1} | {bus: new for new, bus in enumerate(kept)}
+        leaves = [new for new, bus in enumerate(kept) for _ in range(own[bus])]
+        return (
+            [renumbered[rooted.parents[bus]] for bus in kept] + leaves,
+            [rooted.lengths_m[bus] for bus in kept] + [0.0 if measured else np.nan] * len(leaves),
+        )
+
+    def _contract(self, parents: list[int], lengths: list[float]) -> _Tree:
+        """Drop the vertices with one offspring, and number the rest breadth-first."""
+        offspring: list[list[int]] = [[] for _ in parents]
+        for vertex in range(1, len(parents)):
+            offspring[parents[vertex]].append(vertex)
+        new_parents: list[int] = []
+        new_lengths: list[float] = []
+        queue = [(0, -1)]
+        for new, (top, parent) in enumerate(queue):
+            vertex, length = top, lengths[top]
+            while len(offspring[vertex]) == 1:
+                vertex = offspring[vertex][0]
+                length += lengths[vertex]
+            new_parents.append(parent)
+            new_lengths.append(length)
+            queue.extend((child, new) for child in offspring[vertex])
+        self.tally.contracted_buses += len(parents) - len(new_parents)
+        return new_parents, new_lengths

@@ -1,0 +1,43 @@
+"""The counts N(n, k): how many vertices of generation n have k offspring."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.core.arrays import Floats, Ints
+from app.core.forest import Forest
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """The cells that are not zero, sorted by generation and then by offspring."""
+
+    generation: Ints
+    offspring: Ints
+    count: Ints
+
+    @classmethod
+    def of(cls, forest: Forest) -> "Counts":
+        width = int(forest.offspring.max(initial=0)) + 1
+        cells, count = np.unique(forest.generation * width + forest.offspring, return_counts=True)
+        return cls(cells // width, cells % width, count)
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[tuple[int, int, int]]) -> "Counts":
+        """From (generation, offspring, count). Repeated cells add up, so tables can be pooled."""
+        cells: Counter[tuple[int, int]] = Counter()
+        for generation, offspring, count in rows:
+            cells[generation, offspring] += count
+        table = sorted((*cell, count) for cell, count in cells.items() if count)
+        return cls(*np.array(table, np.int64).reshape(-1, 3).T)
+
+    def rows(self) -> list[tuple[int, int, int]]:
+        columns = self.generation.tolist(), self.offspring.tolist(), self.count.tolist()
+        return list(zip(*columns, strict=True))
+
+    def total(self, power: int = 0) -> Floats:
+        """For each generation, the sum over its vertices of offspring**power."""
+        weights = self.count * self.offspring.astype(np.float64) ** power
+        return np.bincount(self.generation, weights).astype(np.float64)
