@@ -1,0 +1,1 @@
+"""The requests, responses and stored formats of the API."""
