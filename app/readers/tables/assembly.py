@@ -1,0 +1,116 @@
+"""Put tables together: those of one folder or one workbook describe the same networks."""
+
+import math
+from collections import Counter, defaultdict
+
+from app.core.errors import quoted
+from app.core.network import Network
+from app.readers.interface import Role
+from app.readers.job import Job
+from app.readers.supplies import divide
+from app.readers.tables import cells
+from app.readers.tables.companions import attach
+from app.readers.tables.edges import Draft, read_edges
+from app.readers.tables.headers import subject_and_stem
+from app.readers.tables.table import Table
+
+_BUS_ROLES: tuple[Role, ...] = ("from", "to", "bus", "root")
+_COUNT_ROLES: tuple[Role, ...] = ("generation", "offspring", "count")
+
+
+def assemble(tables: list[Table], job: Job) -> None:
+    """Give each table's file its networks or its counts."""
+    for table in tables:
+        if table.header.kind == "counts":
+            _read_counts(table)
+    for group in _groups([table for table in tables if table.header.kind != "counts"]):
+        cells.tidy_ids([(t, role) for t in group for role in _BUS_ROLES if role in t.columns])
+        cells.tidy_ids([(t, "network") for t in group if "network" in t.columns])
+        drafts = _drafts([table for table in group if table.header.kind == "edges"], job)
+        attach([table for table in group if table.header.kind != "edges"], drafts, job)
+        for draft in drafts:
+            draft.table.file.networks += _finish(draft, job)
+
+
+def _read_counts(table: Table) -> None:
+    columns = []
+    for role in _COUNT_ROLES:
+        numbers = [cells.whole_number(cell) for cell in table.columns[role]]
+        if None in numbers:
+            row = numbers.index(None)
+            raise table.error(
+                f"{quoted(table.columns[role][row])} is not a whole number from 0 up. Write it "
+                "in plain digits.",
+                "bad_count",
+                row,
+                role,
+            )
+        columns.append(numbers)
+    table.file.counts += zip(*columns, strict=True)
+
+
+def _groups(tables: list[Table]) -> list[list[Table]]:
+    """The tables of each folder. A workbook with both edges and their roots or loads is apart."""
+    kinds = defaultdict(set)
+    for table in tables:
+        kinds[table.file].add(table.header.kind)
+    groups = defaultdict(list)
+    for table in tables:
+        apart = "edges" in kinds[table.file] and len(kinds[table.file]) > 1
+        groups[table.file.name if apart else table.file.folder, apart].append(table)
+    return list(groups.values())
+
+
+def _drafts(tables: list[Table], job: Job) -> list[Draft]:
+    """Each table holds its own networks, but "lines" and "switches" are parts of the same ones."""
+    drafts: list[Draft] = []
+    in_file = Counter(table.file for table in tables)
+    parts: dict[tuple[str, str | None], tuple[Draft, set[str]]] = {}
+    for table in tables:
+        is_part = subject_and_stem(table.title)[0] in ("edges", "links", "roots")
+        stem = table.stem
+        for draft in read_edges(table, job):
+            first, titles = parts.get((stem, draft.label), (draft, set()))
+            if is_part and titles and table.title not in titles:
+                _merge(first, draft)
+                table.note(f"Its edges were added to those of {quoted(first.table.title)}.")
+                continue
+            if is_part:
+                parts[stem, draft.label] = draft, {table.title}
+            if draft.label is None and table.sheet and in_file[table.file] > 1:
+                draft.network.name += f"/{table.sheet}"
+            drafts.append(draft)
+    return drafts
+
+
+def _merge(draft: Draft, other: Draft) -> None:
+    first, second = draft.network, other.network
+    if first.lengths_m is not None or second.lengths_m is not None:
+        first.lengths_m = [
+            length
+            for part in (first, second)
+            for length in part.lengths_m or [math.nan] * len(part.sources)
+        ]
+    first.sources += second.sources
+    first.targets += second.targets
+    draft.roots += other.roots
+    draft.opened += other.opened
+    if second.loads is not None:
+        draft.add_loads(second.loads)
+
+
+def _finish(draft: Draft, job: Job) -> list[Network]:
+    network = draft.network
+    roots = list(dict.fromkeys(draft.roots))
+    if job.options.root is not None and (network.sources or not roots):
+        roots = [job.options.root]
+    if not roots and draft.opened:
+        # A part behind an open switch has a top of its own, which is no root.
+        targets = {*network.targets, *(b for _, b in draft.opened)}
+        tops = {*network.sources, *(a for a, _ in draft.opened)} - targets
+        roots = list(tops) if len(tops) == 1 else []
+    if len(roots) > 1:
+        names = {root: f"{network.name}/{root}" for root in roots}
+        return divide(draft.table.file, network, names, split=job.options.split_meshes)
+    network.root = roots[0] if roots else None
+    return [network]

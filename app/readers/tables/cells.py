@@ -1,0 +1,231 @@
+"""What the text in a column means: ids, lengths, marks and whole numbers."""
+
+import math
+import re
+import unicodedata
+from contextlib import suppress
+
+from app.core.errors import quoted
+from app.readers.interface import ReadOptions, Role
+from app.readers.tables.headers import key, length_unit
+from app.readers.tables.table import Table
+from app.readers.units import METRES, NO_UNIT
+
+MISSING = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "unknown"}
+_YES = {"1", "true", "t", "yes", "y", "x", "✓", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
+_NO = {"0", "false", "f", "no", "n", "nein", "nee", "nej", "non", "não", "falsch", "faux"}
+_OPEN = {"open", "opened", "off", "normallyopen", "nop", "outofservice", "disabled", "inactive"}
+_CLOSED = {"closed", "close", "on", "normallyclosed", "nc", "inservice", "enabled", "active"}
+_SPOILT = re.compile(r"^(#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)|\d[.,]\d+E\+\d\d)$", re.M)
+_FLOAT_ID = re.compile(r"^-?\d+[.,](\d+)$", re.M)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+"""A number such as 1,234, which reads differently in different countries."""
+_WITH_UNIT = re.compile(rf"(.*\d)\s?({'|'.join(METRES)})")
+_NUMBER = {
+    mark: re.compile(rf"\+?(\d*|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)([{mark}]\d*)?([eE][-+]?\d+)?")
+    for mark, group in [(".", ",'\u2019 \xa0\u202f"), (",", ".'\u2019 \xa0\u202f")]
+}
+
+
+class Number(str):
+    """A cell that a workbook stores as a number, so that its point is beyond doubt."""
+
+    def strip(self, chars: str | None = None, /) -> str:
+        return self
+
+
+def tidy_ids(columns: list[tuple[Table, Role]]) -> None:
+    """Make the ids of related tables comparable. They stay text, so 08 is not 8.
+
+    A column in which every id ends in ".0" went through floating point, unless there are other
+    fractions too, as in a numbering like 1.0, 1.1, 1.2.
+    """
+    floats, fractions = False, False
+    for table, role in columns:
+        cells = table.columns[role]
+        text = "\n".join(cells)
+        if ("#" in text or "E+" in text) and (spoilt := _SPOILT.search(text)):
+            raise table.error(
+                f"{quoted(spoilt[0])} is what a spreadsheet has left of an id. Restore the id, "
+                "and format the column as text.",
+                "spoilt_id",
+                next(row for row, cell in enumerate(cells) if spoilt[0] in cell),
+                role,
+            )
+        if not text.isascii():
+            cells[:] = [unicodedata.normalize("NFC", cell).replace("\xa0", " ") for cell in cells]
+        if ("." in text or "," in text) and (decimals := _FLOAT_ID.findall(text)):
+            fractions = fractions or any(digits.strip("0") for digits in decimals)
+            floats = floats or len(decimals) == len(cells) - cells.count("")
+    if floats and not fractions:
+        for table, role in columns:
+            cells = table.columns[role]
+            cells[:] = [cell.rstrip("0")[:-1] if _FLOAT_ID.match(cell) else cell for cell in cells]
+        columns[0][0].note("Ids such as 8.0 were read as whole numbers.")
+
+
+def lengths_m(table: Table, options: ReadOptions) -> list[float] | None:
+    if "length" not in table.columns:
+        return None
+    cells = table.columns["length"]
+    unit = length_unit(table.header.name("length"))
+    if unit is None and "unit" in table.columns:
+        units = [cell.lower() or options.length_unit for cell in table.columns["unit"]]
+    else:
+        units = [unit or options.length_unit] * len(cells)
+    numbers = _plain_numbers(table, cells, options) or _written_numbers(table, units, options)
+    scales = {unit: METRES.get(unit or "", math.nan) for unit in set(units)}
+    if any(map(math.isnan, scales.values())) and any(
+        math.isnan(scales[unit]) and number > 0 for number, unit in zip(numbers, units, strict=True)
+    ):
+        table.note(NO_UNIT, warn=True)
+    return [number * scales[unit] for number, unit in zip(numbers, units, strict=True)]
+
+
+def _plain_numbers(table: Table, cells: list[str], options: ReadOptions) -> list[float] | None:
+    """The quick way, for a column that Python reads as it is."""
+    if options.decimal != "," and (options.decimal or table.separator != ";"):
+        with suppress(ValueError):
+            numbers = list(map(float, cells))
+            if min(numbers) >= 0 and sum(numbers) < 1e300:
+                return numbers
+    return None
+
+
+def _written_numbers(table: Table, units: list[str | None], options: ReadOptions) -> list[float]:
+    """A cell that carries its own unit, as in "12 m", puts it into `units`."""
+    cells = table.columns["length"]
+    mark = options.decimal or _decimal_mark(table, cells)
+    numbers = []
+    for row, cell in enumerate(cells):
+        text = cell
+        if len(cell) < 50 and (with_unit := _WITH_UNIT.fullmatch(cell.lower())):
+            text, units[row] = with_unit.groups()
+        number = _number(text, "." if isinstance(cell, Number) else mark)
+        if number is None and not options.decimal and not _GROUPED.fullmatch(text):
+            number = _number(text, "," if mark == "." else ".")
+        if number is None and cell.lower() not in MISSING:
+            raise table.error(
+                f'{quoted(cell)} is not a length. Give a number from 0 up, set "decimal", or '
+                'ignore lengths with "columns": {"length": null}.',
+                "bad_length",
+                row,
+                "length",
+            )
+        numbers.append(math.nan if number is None else number)
+    return numbers
+
+
+def _number(text: str, mark: str) -> float | None:
+    if match := _NUMBER[mark].fullmatch(text):
+        whole, fraction, exponent = match.groups("")
+        with suppress(ValueError):
+            number = float(re.sub(r"\D", "", whole) + fraction.replace(",", ".") + exponent)
+            return number if number < 1e300 else None
+    return None
+
+
+def _decimal_mark(table: Table, cells: list[str]) -> str:
+    """The mark that the column's clear cases use, or else the one that goes with the separator."""
+    marks, doubtful = set(), None
+    for row, cell in enumerate(cells):
+        text = cell.rstrip("abcdefghijklmnopqrstuvwxyz ")
+        if isinstance(cell, Number) or ("." not in text and "," not in text):
+            continue
+        if _GROUPED.fullmatch(text):
+            doubtful = doubtful or (row, text)
+        else:
+            marks.update(mark for mark in ".," if _number(text, mark) is not None)
+    if len(marks) == 1 or doubtful is None:
+        return max(marks, default=".")
+    row, text = doubtful
+    usual = "," if table.separator == ";" else "."
+    if marks or usual not in text:
+        raise table.error(
+            f'{quoted(text)} could have a decimal mark or a thousands mark. Set "decimal" to '
+            '"." or ",".',
+            "ambiguous_number",
+            row,
+            "length",
+        )
+    return usual
+
+
+def whole_number(cell: str) -> int | None:
+    match = re.fullmatch(r"\+?([0-9]{1,15})([.,]0{1,2})?", cell)
+    return int(match[1]) if match else None
+
+
+def truth(cell: str) -> bool | None:
+    word = re.sub(r"[.,]0$", "", cell.casefold())
+    return True if word in _YES else False if word in _NO else None
+
+
+def out_of_use(table: Table) -> list[bool] | None:
+    """For each row, whether a column marks it as open or out of service."""
+    found = None
+    for role in ("open", "closed", "status"):
+        if role in table.columns:
+            cells = table.columns[role]
+            meaning = {cell: _is_open(table, role, cell) for cell in dict.fromkeys(cells)}
+            marks = [meaning[cell] for cell in cells]
+            found = marks if found is None else list(map(max, found, marks))
+    return found
+
+
+def _is_open(table: Table, role: Role, cell: str) -> bool:
+    if key(cell) in _OPEN | _CLOSED or cell.lower() in MISSING:
+        return key(cell) in _OPEN
+    name, marked = table.header.name(role), truth(cell)
+    if marked is not None and role != "status":
+        return marked == (role == "open")
+    if role == "status" and marked is None:
+        table.note(
+            f"Rows with {quoted(cell)} under {quoted(name)} were taken as closed.", warn=True
+        )
+        return False
+    if role == "status" and key(name) == "status" and cell.lower() != "no":
+        return not marked
+    raise table.error(
+        f'{quoted(cell)} does not say whether the edge is open. Write "open" or "closed", or set '
+        f'"columns" to {{"open": "{name}"}} or {{"closed": "{name}"}}, by what 1 or yes means, or '
+        f'to {{"{role}": null}} to ignore the column.',
+        "ambiguous_switch",
+        table.columns[role].index(cell),
+        role,
+    )
+
+
+def consumers(table: Table, options: ReadOptions) -> list[int] | None:
+    """For each row, how many consumers it marks, if a column does."""
+    if "consumers" in table.columns:
+        role: Role = "consumers"
+    elif "load" in table.columns and (table.header.kind != "loads" or options.columns.get("load")):
+        role = "load"
+    else:
+        return None
+    cells = table.columns[role]
+    meaning = {cell: _consumers(table, role, cell, options) for cell in dict.fromkeys(cells)}
+    return [meaning[cell] for cell in cells]
+
+
+def _consumers(table: Table, role: Role, cell: str, options: ReadOptions) -> int:
+    if cell.lower() in MISSING:
+        return 0
+    if (marked := truth(cell)) is not None:
+        return marked
+    name = table.header.name(role)
+    if role == "consumers" and (count := whole_number(cell)) is not None:
+        return count
+    if role == "load":
+        number = _number(cell.replace(",", ".").lstrip("-"), ".")
+        if number is None or options.columns.get("load") or key(name) != "load":
+            return int(number != 0)
+    raise table.error(
+        f'{quoted(cell)} is not clearly a number of consumers. Set "columns" to {{"consumers": '
+        f'"{name}"}} if the column holds whole counts, to {{"load": "{name}"}} if any value but 0 '
+        f'marks one consumer, or to {{"{role}": null}} to ignore it.',
+        "ambiguous_load",
+        table.columns[role].index(cell),
+        role,
+    )

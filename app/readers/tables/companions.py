@@ -1,0 +1,135 @@
+"""Tables of roots, loads and buses join the edges that lie beside them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+
+from app.core.budget import checkpoint
+from app.core.errors import listed
+from app.core.network import Network
+from app.readers.interface import Role
+from app.readers.job import Job
+from app.readers.tables import cells
+from app.readers.tables.edges import Draft, repeated, require, runs
+from app.readers.tables.table import Table
+
+
+def attach(tables: list[Table], drafts: list[Draft], job: Job) -> None:
+    """Add roots and loads to `drafts`, and a draft for each transformer that has no edge."""
+    index = _Index(drafts)
+    for table in sorted(tables, key=lambda table: table.header.kind != "roots"):
+        if drafts:
+            _attach(table, index, job)
+        else:
+            table.note("Left out, as no table of edges lies in the same folder.", warn=True)
+
+
+class _Index:
+    """Finds the network that a row is about."""
+
+    def __init__(self, drafts: list[Draft]) -> None:
+        self.drafts = drafts
+        self.by_stem: dict[str, list[Draft]] = defaultdict(list)
+        self.by_label: dict[str, list[Draft]] = defaultdict(list)
+        for draft in drafts:
+            self.by_stem[draft.table.stem].append(draft)
+            self.by_label[draft.label or draft.table.title].append(draft)
+
+    @cached_property
+    def by_bus(self) -> dict[str, list[Draft]]:
+        found = defaultdict(list)
+        for draft in self.drafts:
+            checkpoint()
+            for bus in {*draft.network.sources, *draft.network.targets, *draft.roots}:
+                found[bus].append(draft)
+        return found
+
+    def add_without_edges(self, beside: Table, label: str, root: str) -> None:
+        if label not in self.by_label:
+            self.drafts.append(Draft(beside, label, Network(label, beside.file.loc, loads=[])))
+            self.by_label[label].append(self.drafts[-1])
+        self.by_label[label][0].roots.append(root)
+
+    def owners(self, table: Table, role: Role) -> Iterator[tuple[Draft | None, slice]]:
+        """By the network's name if both tables give it; or else by the table's, or by the bus."""
+        near = self.by_stem.get(table.stem, self.drafts)
+        has_labels = any(draft.label for draft in near)
+        for label, rows in runs(table):
+            if label is not None and (has_labels or label in self.by_label):
+                yield _only(table, rows.start, self.by_label.get(label, [])), rows
+            elif len(near) == 1:
+                yield near[0], rows
+            else:
+                for row in range(rows.start, rows.stop):
+                    found = self.by_bus.get(table.columns[role][row], [])
+                    yield _only(table, row, found), slice(row, row + 1)
+
+
+def _only(table: Table, row: int, found: list[Draft]) -> Draft | None:
+    checkpoint()
+    if len(found) > 1:
+        found = [draft for draft in found if draft.table.stem == table.stem] or found
+    if len(found) > 1:
+        raise table.error(
+            f"the row could belong to any of {listed([d.network.name for d in found])}. Add a "
+            "network column to each table, or give each network's tables their own folder.",
+            "ambiguous_network",
+            row,
+        )
+    return found[0] if found else None
+
+
+def _attach(table: Table, index: _Index, job: Job) -> None:
+    kind = table.header.kind
+    role: Role = "root" if kind == "roots" and "root" in table.columns else "bus"
+    require(table, role)
+    if unused := cells.out_of_use(table):
+        table.keep([not mark for mark in unused])
+    buses = table.columns[role]
+    counts = None if kind == "roots" else cells.consumers(table, job.options)
+    has_loads = kind == "loads" or counts is not None
+    fed: dict[Table, None] = {}
+    strays: list[int] = []
+    for draft, rows in index.owners(table, role):
+        if draft is None:
+            strays += range(rows.start, rows.stop)
+            continue
+        fed[draft.table] = None
+        draft.roots += _roots(table, buses, rows)
+        if has_loads:
+            at = buses[rows]
+            draft.add_loads(repeated(table, at, counts[rows], job) if counts else at)
+    if fed and kind == "roots" and "network" in table.columns:
+        for row in strays:
+            index.add_without_edges(next(iter(fed)), table.columns["network"][row], buses[row])
+    elif strays:
+        _report_strays(table, strays, role, matched=bool(fed))
+    if has_loads:
+        # A network that the table does not mention has no consumer, not one at each leaf.
+        for draft in index.drafts if fed else index.by_stem.get(table.stem, index.drafts):
+            if draft.table in fed or not fed:
+                draft.add_loads([])
+
+
+def _roots(table: Table, buses: list[str], rows: slice) -> list[str]:
+    marks = table.columns["root"][rows] if "root" in table.columns else []
+    if table.header.kind == "roots":
+        return buses[rows]
+    if table.header.kind == "buses" and marks:
+        marked = zip(buses[rows], marks, strict=True)
+        return [bus for bus, mark in marked if cells.truth(mark)]
+    return []
+
+
+def _report_strays(table: Table, strays: list[int], role: Role, *, matched: bool) -> None:
+    role = "network" if "network" in table.columns else role
+    names = listed(list(dict.fromkeys(table.columns[role][row] for row in strays)))
+    if not matched:
+        raise table.error(
+            f"no table of edges has the {role} {names}. Spell the names alike in every table; "
+            "they are compared as exact text.",
+            "unknown_network",
+            strays[0],
+            role,
+        )
+    table.note(f"Left out {len(strays):,} row(s), as no edge has the {role} {names}.", warn=True)

@@ -1,0 +1,88 @@
+"""CSV, TSV and other delimited text."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from app.core.errors import InputError, quoted
+from app.readers.job import File, Job
+from app.readers.tables.headers import by_position, subject_and_stem
+from app.readers.tables.table import HEADER_ROWS, Table, find_header, read_table, title_of
+from app.readers.text import decode, lines
+
+_SEPARATORS = ",;\t| "
+_DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+
+
+def read(file: File, job: Job) -> list[Table]:
+    text = decode(file, job.options.encoding)
+    declared = _DECLARED.match(text)
+    separator = job.options.separator or (declared[1] if declared else _separator(file, text, job))
+    if len(separator) != 1 or separator in '"\n\r':
+        raise file.error(
+            f'{quoted(separator)} cannot separate cells. Set "separator" to one character.',
+            "separator",
+        )
+    if '" ' in text and separator != " ":
+        text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
+    top = _top(file, text, separator)
+    if not by_position(job.options.columns) and not find_header(top, _subject(file), job):
+        first = next((separator.join(row) for _, row in top if any(row)), "")
+        file.note(
+            f"No known header was found; the text starts with {quoted(first)}. If it is a table "
+            'of edges, set "columns", as in {"from": "Start", "to": "End"}, or {"from": 1, '
+            '"to": 2} if it has no header.'
+        )
+        return []
+    table = read_table(file, None, _rows(file, text, separator), job, separator)
+    return [table] if table else []
+
+
+def _subject(file: File) -> str | None:
+    return subject_and_stem(title_of(file, None))[0]
+
+
+def _separator(file: File, text: str, job: Job) -> str:
+    """The one that gives the fullest header or, with no header, splits the most rows."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        top = _top(file, text, separator)
+        if found := find_header(top, _subject(file), job):
+            index, header = found
+            # Spaces also split titles and headers, so they come last, and must fit the next row.
+            fits = all(len(row) == len(header.cells) for _, row in top[index + 1 : index + 2])
+            return (2, len(header.positions)) if separator != " " else (int(fits), 0)
+        return 0, sum(len(row) > 1 for _, row in top) if separator != " " else 1
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _top(file: File, text: str, separator: str) -> list[tuple[int, list[str]]]:
+    top = []
+    with suppress(InputError):
+        for row in islice(
+            (r for r in _rows(file, text[: 2**17], separator) if any(r[1])), HEADER_ROWS
+        ):
+            top.append(row)
+    return top
+
+
+def _rows(file: File, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    source = lines(file, text)
+    if separator == " ":
+        source = (line.replace("\t", " ").strip() + "\n" for line in source)
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
+    start = 1
+    try:
+        for row in reader:
+            yield start, row
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise file.error(
+            f"a quoted cell is not closed properly ({error}). Close the quote, and double any "
+            "quote inside the cell.",
+            "csv_syntax",
+            *("line", start),
+        ) from None

@@ -1,0 +1,163 @@
+"""From rows of cells to a table: the columns that mean something, without the rows that don't."""
+
+import re
+from array import array
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, compress, islice
+
+from app.core.errors import InputError, listed, quoted
+from app.readers.interface import Role
+from app.readers.job import File, Job
+from app.readers.tables.headers import Header, by_position, key, recognise, subject_and_stem
+
+Rows = Iterable[tuple[int, list[str]]]
+"""Each row's cells, with its number as an editor or a spreadsheet shows it."""
+
+HEADER_ROWS = 50
+_BATCH = 4096
+_REMARK = re.compile(r"#|//|(grand |sub)?totals?\b|sum\b|\(?\d+ (rows?|records?)\b", re.IGNORECASE)
+
+
+@dataclass(eq=False)
+class Table:
+    file: File
+    sheet: str | None
+    header: Header
+    separator: str | None = None
+    columns: dict[Role, list[str]] = field(default_factory=dict)
+    numbers: "array[int]" = field(default_factory=lambda: array("q"))
+
+    @property
+    def title(self) -> str:
+        return title_of(self.file, self.sheet)
+
+    @cached_property
+    def stem(self) -> str:
+        """What is left of the table's name without words such as "edges" or "loads"."""
+        sheet = re.sub(r"(?i)^sheet ?\d*$", "", self.sheet or "")
+        return subject_and_stem(f"{title_of(self.file, None)} {sheet}")[1]
+
+    def error(self, message: str, code: str, row: int, role: Role | None = None) -> InputError:
+        """About the table's `row`, counted from 0 below the header."""
+        column = ("column", self.header.name(role)) if role else ()
+        return self.file.error(message, code, *self.place(self.numbers[row]), *column)
+
+    def place(self, number: int) -> tuple[str | int, ...]:
+        return ("line", number) if self.sheet is None else ("sheet", self.sheet, "row", number)
+
+    def note(self, message: str, *, warn: bool = False) -> None:
+        prefix = "" if self.sheet is None else f"Sheet {quoted(self.sheet)}: "
+        (self.file.warn if warn else self.file.note)(prefix + message)
+
+    def keep(self, wanted: list[bool]) -> None:
+        self.columns = {role: list(compress(cells, wanted)) for role, cells in self.columns.items()}
+        self.numbers = array("q", compress(self.numbers, wanted))
+
+
+def title_of(file: File, sheet: str | None) -> str:
+    return sheet or file.title.rpartition("/")[2]
+
+
+def find_header(rows: Rows, subject: str | None, job: Job) -> tuple[int, Header] | None:
+    """The index of the header among `rows`. A title such as "Root" gives way to a fuller row."""
+    found = None
+    for index, (_, row) in enumerate(rows):
+        header = recognise(row[:1000], subject, job.options.columns)
+        if header and header.kind in ("edges", "counts"):
+            return index, header
+        if header and (found is None or len(header.positions) > len(found[1].positions)):
+            found = index, header
+    return found
+
+
+def read_table(
+    file: File, sheet: str | None, rows: Rows, job: Job, separator: str | None = None
+) -> Table | None:
+    """The table in these rows, or None if they hold none that we know."""
+    rest = (row for row in rows if any(row[1]))
+    top = list(islice(rest, HEADER_ROWS))
+    subject, _ = subject_and_stem(title_of(file, sheet))
+    index, header = find_header(top, subject, job) or (-1, by_position(job.options.columns))
+    if header is None or not top:
+        return None
+    table = Table(file, sheet, header, separator)
+    if header.rivals:
+        raise file.error(
+            f"more than one column is headed {listed(header.rivals[:1])}. Rename or remove one.",
+            "duplicate_column",
+            *table.place(top[index][0]),
+        )
+    _fill(table, _data_rows(table, chain(top[index + 1 :], rest), job), job)
+    used = ", ".join(f"{role} = {quoted(header.name(role))}" for role in header.positions)
+    table.note(f"{len(table.numbers):,} row(s) of {header.kind}, with {used}.")
+    return table
+
+
+def _data_rows(table: Table, rows: Rows, job: Job) -> Iterator[tuple[int, list[str]]]:
+    """Rows as wide as the header, less remarks and repeats of the header."""
+    header = table.header
+    width = len(header.cells) or max(header.positions.values()) + 1
+    main = next(
+        header.positions[r] for r in ("to", "count", "bus", "root") if r in header.positions
+    )
+    heading = header.cells[main] if header.cells else None
+    previous, after_gap = -1, False
+    for number, row in rows:
+        after_gap = after_gap or 0 <= previous < number - 1
+        previous = number
+        if len(row) != width or after_gap or (cell := row[main].strip()) == heading or not cell:
+            if not _is_data(table, number, row, job, after_gap=after_gap):
+                after_gap = after_gap or not "".join(row).strip()
+                continue
+            row = _fitted(table, number, row, width)
+        after_gap = False
+        yield number, row
+
+
+def _is_data(table: Table, number: int, row: list[str], job: Job, *, after_gap: bool) -> bool:
+    header = table.header
+    filled = [cell.strip() for cell in row if cell.strip()]
+    if not filled or list(map(key, filled)) == [key(cell) for cell in header.cells if cell]:
+        return False
+    needed = [header.positions[r] for r in ("to", "count", "bus") if r in header.positions]
+    complete = all(at < len(row) and row[at].strip() for at in needed or [0])
+    is_footnote = after_gap and len(filled) == 1 and " " in filled[0]
+    if not complete and (is_footnote or _REMARK.match(filled[0])):
+        table.note(f"Left out the remark {quoted(filled[0])} in row {number}.")
+        return False
+    if after_gap and len(filled) > 1 and recognise(row[:1000], None, job.options.columns):
+        raise table.file.error(
+            "a second table starts here. Give each table its own file or sheet.",
+            "second_table",
+            *table.place(number),
+        )
+    return True
+
+
+def _fitted(table: Table, number: int, row: list[str], width: int) -> list[str]:
+    if table.sheet is None and table.header.cells and "".join(row[width:]).strip():
+        raise table.file.error(
+            f"the row has {len(row):,} cells, but the header has {width:,}. Put quotes around "
+            f'cells that hold {quoted(table.separator)}, or set "separator".',
+            "ragged_row",
+            *table.place(number),
+        )
+    return row[:width] + [""] * (width - len(row))
+
+
+def _fill(table: Table, rows: Iterator[tuple[int, list[str]]], job: Job) -> None:
+    positions = table.header.positions
+    table.columns = {role: [] for role in positions}
+    shared: dict[str, str] = {}
+    while batch := list(islice(rows, _BATCH if len(table.header.cells) < 100 else 64)):
+        job.edges.spend(len(batch), table.file)
+        table.numbers.extend([number for number, _ in batch])
+        for role, at in positions.items():
+            cells = [row[at].strip() for _, row in batch]
+            # Most ids occur twice within a few rows, and a network's name on every row.
+            table.columns[role] += (
+                cells if role == "length" else map(shared.setdefault, cells, cells)
+            )
+        shared.clear()
