@@ -1,0 +1,41 @@
+"""What a user can choose about the electrical layer. Released defaults never change."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Each field is described in `app.schemas.electrical.ElectricalOptions`."""
+
+    voltage_v: float = 400.0
+    medium_voltage_kv: float = 20.0
+    frequency_hz: Literal[50, 60] = 50
+
+    peak_kw: float = 10.0
+    coincidence: float = 0.1
+    power_factor: float = 0.95
+    three_phase_share: float = 0.3
+    phasing: Literal["rotating", "random"] = "rotating"
+
+    max_drop_percent: float = 6.0
+    max_loading_percent: float = 80.0
+    max_parallel: int = 12
+
+    # The operating point. Nothing below affects lengths, cables, the transformer or phases.
+    source_pu: float = 1.0
+    load_scale: float = 1.0
+    pv_share: float = 0.0
+    pv_kw: float = 5.0
+    ev_share: float = 0.0
+    ev_kw: float = 7.4
+
+    @property
+    def phase_voltage_v(self) -> float:
+        return self.voltage_v / math.sqrt(3)
+
+    @property
+    def reactive_ratio(self) -> float:
+        """A load's Q over its P."""
+        return math.sqrt(1 - self.power_factor**2) / self.power_factor

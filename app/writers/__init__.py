@@ -1,0 +1,1 @@
+"""Generated grids as files, one format a module."""

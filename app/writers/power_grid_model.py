@@ -1,0 +1,148 @@
+"""power-grid-model's JSON input, in SI units.
+
+A node's id is its vertex. With n vertices, the source's node is n; the branch that feeds vertex
+v is n + 1 + v (the transformer for the root); the source is 2n + 1; loads and generators follow.
+The library skips what it does not know, which is how names and coordinates travel.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import orjson
+
+from app.electrical import catalogue
+from app.writers.batch import SOURCE_BUS, Batch
+from app.writers.circuit import Circuit, Unit, circuits, per_phase
+
+_WYE_N, _DELTA = 1, 2
+_FROM_SIDE = 0
+_CONSTANT_POWER = 0
+
+
+def write_power_grid_model(batch: Batch) -> Iterator[bytes]:
+    for circuit in circuits(batch):
+        first_load = 2 * len(circuit.buses) + 2
+        loads = [(f"load_{unit[0]}", unit) for unit in circuit.loads]
+        data = {
+            "node": _nodes(circuit),
+            "transformer": [_transformer(circuit)],
+            "line": _lines(circuit),
+            "source": [_source(circuit)],
+            "asym_load": _units(loads, first_load),
+            "asym_gen": _units(circuit.generators(), first_load + len(loads)),
+        }
+        document = {
+            "version": "1.0",
+            "type": "input",
+            "is_batch": False,
+            "attributes": {},
+            "data": {component: rows for component, rows in data.items() if rows},
+            "gridgrove": {
+                "name": circuit.title,
+                "frequency_hz": circuit.options.frequency_hz,
+                "warnings": circuit.warnings,
+            },
+        }
+        yield orjson.dumps(document, option=orjson.OPT_APPEND_NEWLINE)
+
+
+def _nodes(circuit: Circuit) -> list[dict[str, Any]]:
+    low, high = float(circuit.options.voltage_v), 1000.0 * circuit.options.medium_voltage_kv
+    nodes = [
+        {"id": vertex, "u_rated": low, "name": name, "x": x, "y": y}
+        for vertex, (name, x, y) in enumerate(zip(circuit.buses, circuit.x, circuit.y, strict=True))
+    ]
+    source = {"id": len(nodes), "u_rated": high, "name": SOURCE_BUS, "x": 0.0}
+    return [*nodes, {**source, "y": circuit.source_y}]
+
+
+def _source(circuit: Circuit) -> dict[str, Any]:
+    return {
+        "id": 2 * len(circuit.buses) + 1,
+        "name": "source",
+        "node": len(circuit.buses),
+        "status": 1,
+        "u_ref": float(circuit.options.source_pu),
+        "u_ref_angle": 0.0,
+        "sk": 1e6 * catalogue.SOURCE_SHORT_CIRCUIT_MVA,
+        "rx_ratio": catalogue.SOURCE_R_OVER_X,
+        "z01_ratio": 1.0,
+    }
+
+
+def _transformer(circuit: Circuit) -> dict[str, Any]:
+    """Units in parallel are one, with their combined rating and losses."""
+    unit, parallel = circuit.transformer, circuit.transformer_parallel
+    high = 1000.0 * circuit.options.medium_voltage_kv
+    return {
+        "id": len(circuit.buses) + 1,
+        "name": "transformer",
+        "from_node": len(circuit.buses),
+        "to_node": 0,
+        "from_status": 1,
+        "to_status": 1,
+        "u1": high,
+        "u2": float(circuit.options.voltage_v),
+        "sn": 1000 * unit.rating_kva * parallel,
+        "uk": unit.short_circuit_percent / 100,
+        "pk": unit.load_loss_w * parallel,
+        "i0": unit.no_load_current_percent / 100,
+        "p0": unit.no_load_loss_w * parallel,
+        "winding_from": _DELTA,
+        "winding_to": _WYE_N,
+        "clock": catalogue.CLOCK,
+        "tap_side": _FROM_SIDE,
+        "tap_pos": 0,
+        "tap_min": -catalogue.TAP_STEPS,
+        "tap_max": catalogue.TAP_STEPS,
+        "tap_nom": 0,
+        "tap_size": high * catalogue.TAP_STEP_PERCENT / 100,
+    }
+
+
+def _lines(circuit: Circuit) -> list[dict[str, Any]]:
+    """Cables in parallel are one line. Impedances are rounded to a nano-ohm."""
+    first = len(circuit.buses) + 1
+    nano_ohm_per_m = {
+        rung: (1e6 * bundle.z1_ohm_per_km, 1e6 * bundle.z0_ohm_per_km, bundle.rating_a)
+        for rung, bundle in circuit.bundles.items()
+    }
+    lines = []
+    for vertex, parent, length, rung in circuit.lines:
+        z1, z0, rating_a = nano_ohm_per_m[rung]
+        lines.append(
+            {
+                "id": first + vertex,
+                "name": f"line_{vertex}",
+                "from_node": parent,
+                "to_node": vertex,
+                "from_status": 1,
+                "to_status": 1,
+                "r1": round(z1.real * length) / 1e9,
+                "x1": round(z1.imag * length) / 1e9,
+                "c1": 0.0,
+                "tan1": 0.0,
+                "r0": round(z0.real * length) / 1e9,
+                "x0": round(z0.imag * length) / 1e9,
+                "c0": 0.0,
+                "tan0": 0.0,
+                "i_n": rating_a,
+                "length_m": length,
+            }
+        )
+    return lines
+
+
+def _units(units: list[tuple[str, Unit]], first_id: int) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": identifier,
+            "name": name,
+            "node": vertex,
+            "status": 1,
+            "type": _CONSTANT_POWER,
+            "p_specified": per_phase(p, phases),
+            "q_specified": per_phase(q, phases),
+        }
+        for identifier, (name, (vertex, phases, p, q)) in enumerate(units, first_id)
+    ]
