@@ -1,0 +1,1 @@
+"""The splitting model: a branching process whose types are the numbers of consumers below."""

@@ -1,0 +1,77 @@
+"""The one family of laws that every choice at a junction follows: a count K from 0 to `top`.
+
+`eta` has a row for each of h hurdles, then the log scale and the log shape of a tail. Having
+reached j < h, the count stops there with log-odds `eta[j]`, or for certain if j is `top`. Past
+the hurdles, K - h is the whole part of a Weibull variable truncated so that K <= `top`. Both the
+probabilities and the quantiles are closed forms, so their cost does not grow with `top`.
+
+The last axis of `eta` runs over the counts. Everything is finite for log scales within ±45 and
+`top` up to 100,000.
+"""
+
+import numpy as np
+
+from app.core.arrays import Floats, Ints
+
+LOG_SHAPE_LIMIT = 2.5
+
+
+def quantile(eta: Floats, top: Ints, uniforms: Floats) -> Ints:
+    """The inverse of the CDF."""
+    hurdles = len(eta) - 2
+    # Each hurdle that is passed leaves a uniform again: what is left of this one, rescaled.
+    left = 1 - uniforms
+    count = np.zeros(len(top), np.int64)
+    for stretch in 1 + np.exp(eta[:hurdles]):
+        left *= stretch
+        count += left < 1
+    tail = np.flatnonzero((left < 1) & (top > hurdles))
+    if len(tail):
+        scale, shape = np.exp(eta[-2][tail]), _shape(eta[-1][tail])
+        mass = np.expm1(-(((top[tail] - (hurdles - 1)) / scale) ** shape))
+        hazard = -np.log1p((1 - left[tail]) * mass)
+        count[tail] += (scale * hazard ** (1 / shape)).astype(np.int64)
+    return np.minimum(count, top)
+
+
+def log_pmf(eta: Floats, top: Ints, count: Ints) -> tuple[Floats, Floats]:
+    """log P(K = count), and its derivative by each row of `eta`."""
+    hurdles = len(eta) - 2
+    total, score = np.zeros(eta.shape[1:]), np.zeros(eta.shape)
+    for level in range(hurdles):
+        faced = np.flatnonzero((count >= level) & (top > level))
+        sign = np.where(count[faced] == level, 1.0, -1.0)
+        against = -sign * eta[level][..., faced]
+        cost = np.maximum(against, 0) + np.log1p(np.exp(-np.abs(against)))
+        total[..., faced] -= cost
+        score[level][..., faced] = sign * np.exp(against - cost)
+    tail = np.flatnonzero((count >= hurdles) & (top > hurdles))
+    value, score[-2][..., tail], score[-1][..., tail] = _weibull(
+        eta[-2][..., tail], eta[-1][..., tail], top[tail] - hurdles, count[tail] - hurdles
+    )
+    total[..., tail] += value
+    return total, score
+
+
+def _shape(log_shape: Floats) -> Floats:
+    return np.exp(np.minimum(np.maximum(log_shape, -LOG_SHAPE_LIMIT), LOG_SHAPE_LIMIT))
+
+
+def _weibull(
+    log_scale: Floats, log_shape: Floats, top: Ints, count: Ints
+) -> tuple[Floats, Floats, Floats]:
+    """The tail's log probability, and its derivatives by the log scale and the log shape."""
+    shape = _shape(log_shape)
+    log_low, log_high, log_end = (
+        shape * (np.log(edge) - log_scale) for edge in (np.maximum(count, 1), count + 1, top + 1)
+    )
+    # The cumulative hazard (x / scale)**shape at each end of the cell, and at the truncation.
+    low, high, end = np.exp(log_low) * (count > 0), np.exp(log_high), np.exp(log_end)
+    in_cell, in_range = -np.expm1(low - high), -np.expm1(-end)
+    cell_odds, range_odds = (1 - in_cell) / in_cell, (1 - in_range) / in_range
+    by_scale = shape * (low - cell_odds * (high - low) + range_odds * end)
+    by_shape = (
+        cell_odds * (high * log_high - low * log_low) - low * log_low - range_odds * end * log_end
+    )
+    free = np.abs(log_shape) < LOG_SHAPE_LIMIT
+    return np.log(in_cell / in_range) - low, by_scale, by_shape * free

@@ -1,0 +1,93 @@
+"""The splitting model as a law on ordered trees."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import logsumexp
+
+from app.core.errors import InputError
+from app.core.forest import Forest
+from app.core.model import Moment, Moments, MomentsQuery, Sampler, Size
+from app.core.simulated_moments import simulate_moments
+from app.core.splitting.choices import STYLE_WEIGHTS, STYLES
+from app.core.splitting.observations import Observations, observe
+from app.core.splitting.rules import Rule
+from app.core.splitting.sampling import SplittingSampler
+from app.core.splitting.sizes import MAX_CONSUMERS, SizeLaw
+
+_VERTICES_PER_CONSUMER = 1.6
+"""Real grids have 1.2 to 1.8, and no cleaned tree has 2."""
+
+
+@dataclass(frozen=True)
+class Splitting:
+    """Draws a grid's size and style, and then splits its consumers junction by junction."""
+
+    size_law: SizeLaw
+    rules: tuple[Rule, ...]
+    """For each of CHOICES."""
+    reach: int
+    """The size of junction up to which the rules hold as they stand."""
+
+    @property
+    def warnings(self) -> list[str]:
+        return []
+
+    def log_likelihood(self, forest: Forest) -> float:
+        if (forest.offspring == 1).any() or (forest.consumers > MAX_CONSUMERS).any():
+            return -math.inf
+        sizes = float(self.size_law.log_pmf[np.sort(forest.consumers)].sum())
+        return sizes + self.log_likelihood_given_sizes(observe(forest, self.reach))
+
+    def log_likelihood_given_sizes(self, seen: Observations) -> float:
+        pairs = list(zip(self.rules, seen.cells, strict=True))
+        by_cell = [
+            np.concatenate([rule.log_pmf(c.situation, style, c.chosen) for rule, c in pairs])
+            for style in STYLES
+        ]
+        by_style = seen.patterns @ np.transpose(by_cell) + np.log(STYLE_WEIGHTS)
+        return float((seen.repeats * logsumexp(by_style, axis=1)).sum()) + seen.log_arrangements
+
+    def moments(self, query: MomentsQuery) -> Moments:
+        """By simulation, but for the total number of consumers, whose law is known."""
+        simulated = simulate_moments(self.sampler(None, 2 * MAX_CONSUMERS), query)
+        pmf = np.exp(self.size_law.log_pmf)
+        sizes = np.arange(len(pmf))
+        mean = float((pmf * sizes).sum())
+        consumers = Moment(mean, float((pmf * (sizes - mean) ** 2).sum()), 0.0, 0.0)
+        if simulated.distribution is None:
+            return replace(simulated, consumers=consumers)
+        vertices = simulated.distribution[0]
+        exact = np.pad(pmf, (0, len(vertices)))[: len(vertices)]
+        return replace(simulated, consumers=consumers, distribution=(vertices, exact))
+
+    def sampler(self, size: Size | None, max_vertices: int) -> Sampler:
+        low, high = _consumer_range(size)
+        pmf = self.size_law.between(low, high)
+        mean = float((pmf * np.arange(low, high + 1)).sum())
+        cdf = np.cumsum(pmf)
+        cdf = cdf[: np.searchsorted(cdf, cdf[-1]) + 1] / cdf[-1]
+        mean_vertices = 1 + _VERTICES_PER_CONSUMER * (mean - 1)
+        return SplittingSampler(self.rules, self.reach, low, cdf, mean_vertices, max_vertices)
+
+
+def _consumer_range(size: Size | None) -> tuple[int, int]:
+    if size is None:
+        return 1, MAX_CONSUMERS
+    if size.measure == "vertices":
+        raise InputError.at(
+            ("vertices",),
+            "A splitting model sizes a grid by its consumers, not by its vertices. Ask for "
+            "`consumers` instead: a grid has 1 to 2 vertices for each.",
+            "unsupported_size",
+        )
+    low, high = max(size.low, 1), min(size.high, MAX_CONSUMERS)
+    if low > high:
+        raise InputError.at(
+            ("consumers",),
+            f"A splitting model makes grids of 1 to {MAX_CONSUMERS:,} consumers. Ask for a number "
+            "or a range within that.",
+            "impossible_size",
+        )
+    return low, high

@@ -1,0 +1,154 @@
+"""Fits the law of a grid's number of consumers."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import digamma, expit, log_softmax, logit, logsumexp
+
+from app.core.arrays import Floats, Ints
+from app.core.model import Estimate
+from app.core.splitting.penalised import Z95, Optimum, Penalty, maximise
+from app.core.splitting.sizes import LEAST_PROBABILITY, MEAN_RANGE, SHAPE_RANGE, Component, SizeLaw
+
+_MOST_COMPONENTS = 3
+_SIZES_PER_COMPONENT = 20
+"""Distinct sizes. With fewer, a component could settle on single networks."""
+_PSEUDO_COUNT = 1e-3
+_USUAL_SHAPE = 3.0
+_SPREADS = (1.5, 3.0, 1.0)
+"""The penalty's standard deviations for log weight, log(mean - 2) and log shape."""
+
+
+@dataclass(frozen=True)
+class SizeFit:
+    law: SizeLaw
+    parameters: list[Estimate]
+    degrees_of_freedom: float
+    converged: bool
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """The likelihood. Coefficients are all log weights, all log(mean - 2), then all log shapes."""
+
+    sizes: Ints
+    repeats: Ints
+
+    def value_and_gradient(self, coefficients: Floats) -> tuple[float, Floats]:
+        parts = _components(coefficients)
+        weight, mean, shape = np.array([(p.weight, p.mean - 2, p.shape) for p in parts]).T[
+            ..., None
+        ]
+        joint = np.log(weight) + [part.log_pmf(self.sizes) for part in parts]
+        total = logsumexp(joint, axis=0)
+        members = np.exp(joint - total) * self.repeats
+        count = self.sizes - 2
+        by_mean = shape * (count - mean) / (shape + mean)
+        by_shape = shape * (digamma(count + shape) - digamma(shape) - np.log1p(mean / shape))
+        scores = members - weight * self.repeats, members * by_mean, members * (by_shape - by_mean)
+        return float((total * self.repeats).sum()), np.concatenate(scores).sum(axis=1)
+
+    def information(self, coefficients: Floats) -> Floats:
+        steps = 1e-5 * np.eye(len(coefficients))
+        below, above = (
+            np.array([self.value_and_gradient(point)[1] for point in points])
+            for points in (coefficients - steps, coefficients + steps)
+        )
+        return np.asarray((below - above + (below - above).T) / 4e-5)
+
+
+def fit_sizes(consumers: Ints) -> SizeFit:
+    """With the number of components that BIC prefers."""
+    several = np.sort(consumers[consumers > 1])
+    mixture = Mixture(*np.unique(several, return_counts=True))
+    most = min(max(len(mixture.sizes) // _SIZES_PER_COMPONENT, 1), _MOST_COMPONENTS)
+    charge = math.log(max(len(several), 1))
+    best = min(
+        (_fit_mixture(mixture, several, parts) for parts in range(1, most + 1)),
+        key=lambda fit: charge * fit.degrees_of_freedom - 2 * fit.log_likelihood,
+    )
+    components = tuple(
+        Component(
+            _stored(part.weight, LEAST_PROBABILITY, 1.0),
+            _stored(part.mean, *MEAN_RANGE),
+            _stored(part.shape, *SHAPE_RANGE),
+        )
+        for part in _components(best.coefficients)
+    )
+    single = _single(len(consumers) - len(several), len(consumers))
+    return SizeFit(
+        SizeLaw(single.estimate, components),
+        [single, *_estimates(components, best)],
+        best.degrees_of_freedom + (single.std_error is not None),
+        best.converged,
+    )
+
+
+def _fit_mixture(mixture: Mixture, sizes: Ints, parts: int) -> Optimum:
+    def log_excess(group: Ints) -> float:
+        return math.log(max(float(group.mean()) - 2, 0.05)) if len(group) else 0.0
+
+    centre = np.repeat([0.0, log_excess(sizes), math.log(_USUAL_SHAPE)], parts)
+    start = centre.copy()
+    start[parts : 2 * parts] = [log_excess(group) for group in np.array_split(sizes, parts)]
+    return maximise(mixture, Penalty(centre, np.diag(np.repeat(_SPREADS, parts) ** -2)), start)
+
+
+def _components(coefficients: Floats) -> list[Component]:
+    log_weights, log_means, log_shapes = coefficients.clip(-25, 25).reshape(3, -1)
+    columns = np.exp(log_softmax(log_weights)), 2 + np.exp(log_means), np.exp(log_shapes)
+    return [Component(*row) for row in np.transpose(columns).tolist()]
+
+
+def _single(ones: int, networks: int) -> Estimate:
+    """Never quite 0 or 1, so that every size can be asked for."""
+    share = (ones + _PSEUDO_COUNT) / (networks + 2 * _PSEUDO_COUNT)
+    share = min(max(round(share, 12), LEAST_PROBABILITY), 1 - LEAST_PROBABILITY)
+    error = 1 / math.sqrt(networks * share * (1 - share)) if 0 < ones < networks else None
+    return _estimate("size.single", share, float(logit(share)), error, expit, share * (1 - share))
+
+
+def _estimates(components: tuple[Component, ...], fit: Optimum) -> list[Estimate]:
+    estimates, parts = [], len(components)
+    weights = np.array([part.weight for part in components])
+    for n, part in enumerate(components):
+        name, excess = f"size.components[{n}]", part.mean - 2
+        if parts > 1:
+            slope = part.weight * (1 - part.weight)
+            gradient = part.weight * (np.eye(parts)[n] - weights) @ fit.axes[:parts]
+            error = math.sqrt((gradient**2 / (1 + fit.strengths)).sum()) / slope
+            link = float(logit(part.weight))
+            estimates.append(_estimate(f"{name}.weight", part.weight, link, error, expit, slope))
+        of_mean, of_shape = fit.std_errors[parts + n :: parts]
+        estimates += [
+            _estimate(f"{name}.mean", part.mean, math.log(excess), of_mean, _mean, excess),
+            _estimate(
+                f"{name}.shape", part.shape, math.log(part.shape), of_shape, math.exp, part.shape
+            ),
+        ]
+    return estimates
+
+
+def _estimate(
+    name: str,
+    value: float,
+    link: float,
+    link_error: float | None,
+    inverse: Callable[[float], float],
+    slope: float,
+) -> Estimate:
+    """With an interval that is symmetric on the scale of the link, so never out of range."""
+    if link_error is None:
+        return Estimate(name, value, None, None)
+    low, high = (float(inverse(link + sign * Z95 * link_error)) for sign in (-1, 1))
+    return Estimate(name, value, slope * link_error, (low, high))
+
+
+def _mean(log_excess: float) -> float:
+    return 2 + math.exp(log_excess)
+
+
+def _stored(value: float, low: float, high: float) -> float:
+    return min(max(float(f"{value:.6g}"), low), high)
