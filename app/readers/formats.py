@@ -1,28 +1,178 @@
 """Recognise each file by its content, and hand it to its reader."""
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from itertools import chain
+from typing import Any
 
+from app.core.budget import checkpoint
 from app.core.counts import Counts
-from app.core.errors import quoted
+from app.core.errors import InputError, Problem, quoted
+from app.core.network import Network
+from app.readers import graphml, node_link, own_json, pandapower, power_grid_model
+from app.readers.archives import is_clutter, unpack
+from app.readers.documents import documents, is_json
 from app.readers.interface import FileReport, Reading, ReadLimits, ReadOptions, Upload
 from app.readers.job import File, Job
-from app.readers.tables import delimited
+from app.readers.opendss import reader as opendss
+from app.readers.opendss.project import is_script
+from app.readers.tables import delimited, workbooks
 from app.readers.tables.assembly import assemble
+from app.readers.tables.table import Table
+from app.readers.text import head
+
+_MOST_REPORTED = 20
+_LARGEST_TOTAL = 2**53
+_KNOWN = (
+    "CSV, xlsx, xls, OpenDSS, GraphML, or the JSON of pandapower, power-grid-model, networkx or "
+    "gridgrove"
+)
+
+_JSON_FORMATS: dict[str, tuple[Callable[[Any], bool], Callable[[File, Any, Job], None]]] = {
+    "pandapower": (pandapower.matches, pandapower.read),
+    "power_grid_model": (power_grid_model.matches, power_grid_model.read),
+    "node_link": (node_link.matches, node_link.read),
+    "json": (own_json.matches, own_json.read),
+}
+
+
+def _read_json(file: File, job: Job) -> None:
+    stream = documents(file, job)
+    line, document = next(stream)
+    if own_json.is_line(document) and (line or "error" in document):
+        file.format = "ndjson"
+        for number, item in chain([(line, document)], stream):
+            own_json.read_line(file, number or 1, item, job)
+        return
+    for name, (matches, read) in _JSON_FORMATS.items():
+        if line is None and matches(document):
+            file.format = name
+            read(file, document, job)
+            return
+    file.note("Left out: this JSON holds no grid in a known layout.")
+
+
+_FORMATS: dict[
+    str, tuple[Callable[[File, str], bool], Callable[[File, Job], list[Table] | None]]
+] = {
+    "xlsx": (workbooks.is_xlsx, workbooks.read_xlsx),
+    "xls": (workbooks.is_xls, workbooks.read_xls),
+    "json": (is_json, _read_json),
+    "graphml": (graphml.matches, graphml.read),
+    "csv": (delimited.matches, delimited.read),
+}
+"""A test of the file and the start of its text, and a reader. The first test that passes wins.
+
+A reader gives the file its networks, or returns tables, which need the other files' tables.
+"""
 
 
 def read_files(uploads: Sequence[Upload], options: ReadOptions, limits: ReadLimits) -> Reading:
+    """The networks or counts in these files. Raises InputError or TooLargeError."""
     job = Job(options, limits)
-    files = [File(upload.name, upload.data) for upload in uploads]
-    tables = []
+    files = unpack(uploads, job)
+    plain = [file for file in files if file.format is None and not is_clutter(file)]
+    scripts = {file: None for file in plain if is_script(file, head(file, options.encoding))}
+    if scripts:
+        opendss.read(list(scripts), plain, job)
+    assemble(_read_each([f for f in plain if f.format is None and f not in scripts], job), job)
+    _drop_copies_of_circuits(plain)
+    networks = _named_apart(plain)
+    counts = _counts(plain)
+    if not networks and counts is None:
+        raise _nothing_read(plain)
+    reports = [FileReport(f.name, f.format, len(f.networks), f.notes) for f in files]
+    return Reading(networks, counts, reports, _warnings(files))
+
+
+def _read_each(files: list[File], job: Job) -> list[Table]:
+    """Read every file, or raise one error with the problems of all of them."""
+    tables: list[Table] = []
+    problems: list[Problem] = []
     for file in files:
-        found = delimited.read(file, job)
-        file.format = "csv" if found else None
-        tables += found
-    assemble(tables, job)
-    counts = [row for file in files for row in file.counts]
-    return Reading(
-        [network for file in files for network in file.networks],
-        Counts.from_rows(counts) if counts else None,
-        [FileReport(f.name, f.format, len(f.networks), f.notes) for f in files],
-        [f"{quoted(file.name)}: {warning}" for file in files for warning in file.warnings],
-    )
+        try:
+            tables += _read(file, job)
+        except InputError as error:
+            problems += error.problems
+            if len(problems) >= _MOST_REPORTED:
+                break
+    if problems:
+        raise InputError(*problems)
+    return tables
+
+
+def _read(file: File, job: Job) -> list[Table]:
+    checkpoint()
+    start = head(file, job.options.encoding)
+    for name, (matches, read) in _FORMATS.items():
+        if matches(file, start):
+            tables = read(file, job) or []
+            if tables or file.networks:
+                file.format = file.format or name
+            return tables
+    is_blank = not file.data[:1000].strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
+    file.note("Left out: it is empty." if is_blank else f"Left out: it is not {_KNOWN}.")
+    return []
+
+
+def _drop_copies_of_circuits(files: list[File]) -> None:
+    """Published data often has a feeder both as OpenDSS and as a table. It must count once."""
+
+    def edges(network: Network) -> frozenset[frozenset[str]]:
+        ends = zip(map(str.lower, network.sources), map(str.lower, network.targets), strict=True)
+        return frozenset(map(frozenset, ends))
+
+    tables = defaultdict(list)
+    for file in files:
+        if file.format in ("csv", "xlsx", "xls") and file.networks:
+            tables[file.folder].append(file)
+    for master in files:
+        if master.format == "opendss" and master.networks and master.folder in tables:
+            known = {edges(network) for network in master.networks if network.sources}
+            for file in tables[master.folder]:
+                others = [network for network in file.networks if edges(network) not in known]
+                if len(others) < len(file.networks):
+                    file.networks = others
+                    file.warn(f"Left out a network that {quoted(master.name)} holds too.")
+
+
+def _named_apart(files: list[File]) -> list[Network]:
+    """A name that occurs in several files gets its file's in front."""
+    uses = Counter(name for file in files for name in {n.name for n in file.networks})
+    for file in files:
+        for network in file.networks:
+            if uses[network.name] > 1:
+                is_own = network.name != file.title
+                network.name = f"{file.title}/{network.name}" if is_own else file.name
+            network.name = network.name.encode("utf-8", "replace").decode()
+    return [network for file in files for network in file.networks]
+
+
+def _counts(files: list[File]) -> Counts | None:
+    rows = [row for file in files for row in file.counts]
+    total = sum(count for _, _, count in rows)
+    if total > _LARGEST_TOTAL:
+        raise next(file for file in files if file.counts).error(
+            f"the counts add up to over {_LARGEST_TOTAL:,}. Check the count column.", "bad_count"
+        )
+    return Counts.from_rows(rows) if total else None
+
+
+def _nothing_read(files: list[File]) -> InputError:
+    problems = [
+        Problem(
+            file.loc,
+            f"{quoted(file.name)} gave no network. {' '.join(file.notes[-3:])}".strip(),
+            "no_networks",
+        )
+        for file in sorted(files, key=lambda file: not file.warnings)[:_MOST_REPORTED]
+    ]
+    nothing = Problem(("files",), f"There is no file to read. Send {_KNOWN}.", "no_networks")
+    return InputError(*problems or [nothing])
+
+
+def _warnings(files: list[File]) -> list[str]:
+    warnings = [f"{quoted(file.name)}: {warning}" for file in files for warning in file.warnings]
+    if (more := len(warnings) - _MOST_REPORTED) > 0:
+        warnings[_MOST_REPORTED:] = [f"There are {more:,} more warnings in the files' notes."]
+    return warnings

@@ -19,7 +19,6 @@ _NOT_CHARACTER_SETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape
 _WINDOWS_1252 = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
 """With the five unassigned bytes kept, so that ids that differ in any code page still differ."""
 _HEAD = 2**16
-_LONGEST_LINE = 2**20
 
 
 def is_encoding(name: str) -> bool:
@@ -60,15 +59,15 @@ def decode(file: File, encoding: str | None) -> str:
     return _tidy(codecs.charmap_decode(file.data, "strict", _WINDOWS_1252)[0])
 
 
-def lines(file: File, text: str) -> Iterator[str]:
+def lines(file: File, text: str, longest: int = 2**20) -> Iterator[str]:
     """Each line with its end, without holding a second copy of the text."""
     start = 0
     while start < len(text):
         checkpoint()
         end = text.find("\n", start + _HEAD) + 1 or len(text)
-        if end - start > _HEAD + _LONGEST_LINE:
+        if end - start > _HEAD + longest:
             raise file.error(
-                f"the line is over {_LONGEST_LINE:,} characters long. Check the file's line ends.",
+                f"the line is over {longest:,} characters long. Check the file's line ends.",
                 "long_line",
                 *("line", text.count("\n", 0, end - 1) + 1),
             )

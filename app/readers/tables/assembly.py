@@ -4,13 +4,11 @@ import math
 from collections import Counter, defaultdict
 
 from app.core.errors import quoted
-from app.core.network import Network
 from app.readers.interface import Role
 from app.readers.job import Job
-from app.readers.supplies import divide
 from app.readers.tables import cells
 from app.readers.tables.companions import attach
-from app.readers.tables.edges import Draft, read_edges
+from app.readers.tables.edges import Draft, finish, read_edges
 from app.readers.tables.headers import subject_and_stem
 from app.readers.tables.table import Table
 
@@ -29,7 +27,7 @@ def assemble(tables: list[Table], job: Job) -> None:
         drafts = _drafts([table for table in group if table.header.kind == "edges"], job)
         attach([table for table in group if table.header.kind != "edges"], drafts, job)
         for draft in drafts:
-            draft.table.file.networks += _finish(draft, job)
+            draft.table.file.networks += finish(draft, job)
 
 
 def _read_counts(table: Table) -> None:
@@ -97,20 +95,3 @@ def _merge(draft: Draft, other: Draft) -> None:
     draft.opened += other.opened
     if second.loads is not None:
         draft.add_loads(second.loads)
-
-
-def _finish(draft: Draft, job: Job) -> list[Network]:
-    network = draft.network
-    roots = list(dict.fromkeys(draft.roots))
-    if job.options.root is not None and (network.sources or not roots):
-        roots = [job.options.root]
-    if not roots and draft.opened:
-        # A part behind an open switch has a top of its own, which is no root.
-        targets = {*network.targets, *(b for _, b in draft.opened)}
-        tops = {*network.sources, *(a for a, _ in draft.opened)} - targets
-        roots = list(tops) if len(tops) == 1 else []
-    if len(roots) > 1:
-        names = {root: f"{network.name}/{root}" for root in roots}
-        return divide(draft.table.file, network, names, split=job.options.split_meshes)
-    network.root = roots[0] if roots else None
-    return [network]

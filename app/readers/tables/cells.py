@@ -34,6 +34,15 @@ class Number(str):
         return self
 
 
+def text_of(value: object) -> str:
+    """A typed cell or attribute as text: the number 8.0 is "8"."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float):
+        return Number(int(value) if value.is_integer() and abs(value) < 1e21 else value)
+    return "" if value is None or isinstance(value, list | dict) else str(value)
+
+
 def tidy_ids(columns: list[tuple[Table, Role]]) -> None:
     """Make the ids of related tables comparable. They stay text, so 08 is not 8.
 
@@ -127,7 +136,8 @@ def _number(text: str, mark: str) -> float | None:
 
 def _decimal_mark(table: Table, cells: list[str]) -> str:
     """The mark that the column's clear cases use, or else the one that goes with the separator."""
-    marks, doubtful = set(), None
+    marks: set[str] = set()
+    doubtful = None
     for row, cell in enumerate(cells):
         text = cell.rstrip("abcdefghijklmnopqrstuvwxyz ")
         if isinstance(cell, Number) or ("." not in text and "," not in text):

@@ -16,6 +16,10 @@ _SEPARATORS = ",;\t| "
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 
 
+def matches(_file: File, head: str) -> bool:
+    return bool(head) and not head.startswith(("<?xml", "<svg", "<html", "<!DOCTYPE", "%PDF"))
+
+
 def read(file: File, job: Job) -> list[Table]:
     text = decode(file, job.options.encoding)
     declared = _DECLARED.match(text)
@@ -28,15 +32,10 @@ def read(file: File, job: Job) -> list[Table]:
     if '" ' in text and separator != " ":
         text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
     top = _top(file, text, separator)
-    if not by_position(job.options.columns) and not find_header(top, _subject(file), job):
-        first = next((separator.join(row) for _, row in top if any(row)), "")
-        file.note(
-            f"No known header was found; the text starts with {quoted(first)}. If it is a table "
-            'of edges, set "columns", as in {"from": "Start", "to": "End"}, or {"from": 1, '
-            '"to": 2} if it has no header.'
-        )
-        return []
-    table = read_table(file, None, _rows(file, text, separator), job, separator)
+    # Text that is no table need not be valid as one, so it is not parsed beyond its top.
+    is_table = by_position(job.options.columns) or find_header(top, _subject(file), job)
+    rows = _rows(file, text, separator) if is_table else top
+    table = read_table(file, None, rows, job, separator)
     return [table] if table else []
 
 

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from app.core.errors import quoted
+from app.core.errors import InputError, quoted
 from app.core.network import Network
 from app.readers.interface import Role
 from app.readers.job import Job
+from app.readers.supplies import divide
 from app.readers.tables import cells
 from app.readers.tables.headers import key
 from app.readers.tables.table import Table
@@ -77,6 +78,24 @@ def read_edges(table: Table, job: Job) -> list[Draft]:
     return list(drafts.values())
 
 
+def finish(draft: Draft, job: Job) -> list[Network]:
+    """Settle the root. With several, there is a network for each."""
+    network = draft.network
+    roots = list(dict.fromkeys(draft.roots))
+    if job.options.root is not None and (network.sources or not roots):
+        roots = [job.options.root]
+    if not roots and draft.opened:
+        # A part behind an open switch has a top of its own, which is no root.
+        targets = {*network.targets, *(b for _, b in draft.opened)}
+        tops = {*network.sources, *(a for a, _ in draft.opened)} - targets
+        roots = list(tops) if len(tops) == 1 else []
+    if len(roots) > 1:
+        names = {root: f"{network.name}/{root}" for root in roots}
+        return divide(draft.table.file, network, names, split=job.options.split_meshes)
+    network.root = roots[0] if roots else None
+    return [network]
+
+
 def _drop_rows_without_ends(table: Table) -> None:
     sources, targets = table.columns["from"], table.columns["to"]
     if _lists_parents(table):
@@ -136,7 +155,7 @@ def _check_lone_buses(table: Table, drafts: dict[str | None, Draft]) -> None:
                 raise _empty_cell(table, row, "to")
 
 
-def _empty_cell(table: Table, row: int, role: Role) -> Exception:
+def _empty_cell(table: Table, row: int, role: Role) -> InputError:
     others = [cells[row] for cells in table.columns.values() if cells[row]]
     return table.error(
         f"the cell is empty in the row with {quoted(', '.join(others))}. Fill it in (a merged "

@@ -22,7 +22,7 @@ _ENDS = [
     *(
         (thing + a, thing + b)
         for thing in ("bus", "node", "vertex", "terminal")
-        for a, b in ["12", "ab", "01", "ij"]
+        for a, b in [("1", "2"), ("a", "b"), ("0", "1"), ("i", "j")]
     ),
     *(
         tuple(pair.split("/"))
@@ -61,6 +61,29 @@ _NAMES: dict[Role, str] = {
     "count": "count",
 }
 """Best first, as `key` spells them."""
+
+_TELLING = {*(end for _, end in _ENDS), *_NAMES["root"].split(), *_NAMES["bus"].split(), "count"}
+"""Every header has one of these, which rules out most other rows quickly."""
+
+_USED: dict[Kind, set[str]] = {
+    "edges": {
+        "network",
+        "from",
+        "to",
+        "length",
+        "unit",
+        "open",
+        "closed",
+        "status",
+        "root",
+        "load",
+        "consumers",
+    },
+    "roots": {"network", "root", "bus", "closed"},
+    "loads": {"network", "bus", "load", "consumers", "closed"},
+    "buses": {"network", "bus", "root", "load", "consumers", "closed"},
+    "counts": {"generation", "offspring", "count"},
+}
 
 _LENGTH = re.compile(
     r"(?:line|cable|segment)?(?:length|len|distance|dist|lange|laenge|longueur|longitud|lengte"
@@ -125,7 +148,22 @@ def by_position(columns: Columns) -> Header | None:
 def recognise(row: Sequence[str], subject: str | None, columns: Columns) -> Header | None:
     """The header that this row is, if it is one. `subject` comes from `subject_and_stem`."""
     keys = [key(cell) for cell in row]
-    free = {name: at for at, name in reversed(list(enumerate(keys))) if name}
+    if subject != "buses" and not columns and _TELLING.isdisjoint(keys):
+        return None
+    positions = roles_of(row, columns)
+    if subject == "buses" and "bus" not in positions and (own := {"id", "name"} & set(keys)):
+        positions["bus"] = keys.index(min(own))
+    kind = _kind(positions, set(keys) - {""}, subject, columns)
+    if kind is None:
+        return None
+    positions = {role: at for role, at in positions.items() if role in _USED[kind]}
+    rivals = [row[at].strip() for at in positions.values() if keys.count(keys[at]) > 1]
+    return Header(kind, positions, [cell.strip() for cell in row], rivals)
+
+
+def roles_of(names: Sequence[str], columns: Columns) -> dict[Role, int]:
+    """Where each role is among these headers: as `columns` says, or else by its usual names."""
+    free = {key(name): at for at, name in reversed(list(enumerate(names))) if name}
     positions: dict[Role, int] = {}
     for role, name in columns.items():
         if isinstance(name, str) and key(name) in free:
@@ -133,16 +171,7 @@ def recognise(row: Sequence[str], subject: str | None, columns: Columns) -> Head
     free = {name: at for name, at in free.items() if at not in positions.values()}
     _find_ends(free, positions)
     _find_others(free, positions, columns)
-    if subject in ("loads", "roots", "buses") and not positions.keys() & {"from", "to", "bus"}:
-        # Beside a column for the bus, "id" would be the load's own.
-        own = [at for name, at in free.items() if name in ("id", "name")]
-        if own and subject == "buses":
-            positions["bus"] = own[0]
-    kind = _kind(positions, set(keys) - {""}, subject, columns)
-    if kind is None:
-        return None
-    rivals = [row[at].strip() for at in positions.values() if keys.count(keys[at]) > 1]
-    return Header(kind, positions, [cell.strip() for cell in row], rivals)
+    return positions
 
 
 def _find_ends(free: dict[str, int], positions: dict[Role, int]) -> None:

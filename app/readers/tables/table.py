@@ -16,6 +16,7 @@ Rows = Iterable[tuple[int, list[str]]]
 """Each row's cells, with its number as an editor or a spreadsheet shows it."""
 
 HEADER_ROWS = 50
+MOST_COLUMNS = 1000
 _BATCH = 4096
 _REMARK = re.compile(r"#|//|(grand |sub)?totals?\b|sum\b|\(?\d+ (rows?|records?)\b", re.IGNORECASE)
 
@@ -28,6 +29,8 @@ class Table:
     separator: str | None = None
     columns: dict[Role, list[str]] = field(default_factory=dict)
     numbers: "array[int]" = field(default_factory=lambda: array("q"))
+    item: str = "line"
+    """What `numbers` counts, unless the table is a sheet."""
 
     @property
     def title(self) -> str:
@@ -45,7 +48,7 @@ class Table:
         return self.file.error(message, code, *self.place(self.numbers[row]), *column)
 
     def place(self, number: int) -> tuple[str | int, ...]:
-        return ("line", number) if self.sheet is None else ("sheet", self.sheet, "row", number)
+        return (self.item, number) if self.sheet is None else ("sheet", self.sheet, "row", number)
 
     def note(self, message: str, *, warn: bool = False) -> None:
         prefix = "" if self.sheet is None else f"Sheet {quoted(self.sheet)}: "
@@ -64,7 +67,7 @@ def find_header(rows: Rows, subject: str | None, job: Job) -> tuple[int, Header]
     """The index of the header among `rows`. A title such as "Root" gives way to a fuller row."""
     found = None
     for index, (_, row) in enumerate(rows):
-        header = recognise(row[:1000], subject, job.options.columns)
+        header = recognise(row[:MOST_COLUMNS], subject, job.options.columns)
         if header and header.kind in ("edges", "counts"):
             return index, header
         if header and (found is None or len(header.positions) > len(found[1].positions)):
@@ -81,6 +84,8 @@ def read_table(
     subject, _ = subject_and_stem(title_of(file, sheet))
     index, header = find_header(top, subject, job) or (-1, by_position(job.options.columns))
     if header is None or not top:
+        if top:
+            _say_why_not(file, sheet, top, separator or ", ")
         return None
     table = Table(file, sheet, header, separator)
     if header.rivals:
@@ -93,6 +98,18 @@ def read_table(
     used = ", ".join(f"{role} = {quoted(header.name(role))}" for role in header.positions)
     table.note(f"{len(table.numbers):,} row(s) of {header.kind}, with {used}.")
     return table
+
+
+def _say_why_not(
+    file: File, sheet: str | None, top: list[tuple[int, list[str]]], separator: str
+) -> None:
+    fullest = max(top[:10], key=lambda row: sum(map(bool, row[1])))
+    what = "Left out" if sheet is None else f"Left out the sheet {quoted(sheet)}"
+    file.note(
+        f"{what}: no known header, such as from and to, in rows like "
+        f'{quoted(separator.join(fullest[1]))}. For edges, set "columns" to {{"from": "<header>", '
+        '"to": "<header>"}, or to {"from": 1, "to": 2} if there is no header.'
+    )
 
 
 def _data_rows(table: Table, rows: Rows, job: Job) -> Iterator[tuple[int, list[str]]]:
@@ -127,7 +144,7 @@ def _is_data(table: Table, number: int, row: list[str], job: Job, *, after_gap: 
     if not complete and (is_footnote or _REMARK.match(filled[0])):
         table.note(f"Left out the remark {quoted(filled[0])} in row {number}.")
         return False
-    if after_gap and len(filled) > 1 and recognise(row[:1000], None, job.options.columns):
+    if after_gap and len(filled) > 1 and recognise(row[:MOST_COLUMNS], None, job.options.columns):
         raise table.file.error(
             "a second table starts here. Give each table its own file or sheet.",
             "second_table",

@@ -1,0 +1,101 @@
+"""What GraphML and node-link JSON share: a graph with attributes becomes networks."""
+
+from array import array
+from dataclasses import dataclass, field
+
+from app.core.errors import listed, quoted
+from app.core.network import Network
+from app.readers.job import File, Job
+from app.readers.tables import cells
+from app.readers.tables.edges import Draft, finish, repeated
+from app.readers.tables.headers import Header, Kind, key, roles_of
+from app.readers.tables.table import MOST_COLUMNS, Table
+
+Attributes = dict[str, object]
+
+_KIND_NAMES = ("kind", "type", "role", "nodetype")
+_ROOT_KINDS = {"root", "transformer", "trafo", "slack", "source", "substation"}
+_LOAD_KINDS = {"consumer", "load", "customer", "household"}
+
+
+@dataclass
+class Graph:
+    directed: bool
+    attributes: Attributes = field(default_factory=dict)
+    nodes: dict[str, Attributes] = field(default_factory=dict)
+    edges: list[tuple[str, str, Attributes]] = field(default_factory=list)
+
+
+def networks_of(file: File, graph: Graph, job: Job) -> list[Network]:
+    """Attributes are understood under the same names as the columns of a table."""
+    edges = _table(file, "edges", [attributes for _, _, attributes in graph.edges], job)
+    nodes = _table(file, "buses", list(graph.nodes.values()), job)
+    name = cells.text_of(graph.attributes.get("name")) or file.title
+    lengths = cells.lengths_m(edges, job.options)
+    draft = Draft(edges, None, Network(name, file.loc, lengths_m=None if lengths is None else []))
+    is_open = cells.out_of_use(edges)
+    for at, (a, b, _) in enumerate(graph.edges):
+        if is_open and is_open[at]:
+            draft.opened.append((a, b))
+            continue
+        draft.network.sources.append(a)
+        draft.network.targets.append(b)
+        if lengths and draft.network.lengths_m is not None:
+            draft.network.lengths_m.append(lengths[at])
+    if draft.opened:
+        file.note(f"Left out {len(draft.opened):,} edge(s) marked as open or out of service.")
+    kinds = _kinds(graph)
+    draft.roots = _roots(file, graph, nodes, kinds, job)
+    if (counts := cells.consumers(nodes, job.options)) is not None:
+        draft.add_loads(repeated(nodes, list(graph.nodes), counts, job))
+    elif marked := [node for node, kind in kinds.items() if kind in _LOAD_KINDS]:
+        draft.add_loads(marked)
+    joined = {node for a, b, _ in graph.edges for node in (a, b)}.union(draft.roots)
+    if alone := [node for node in graph.nodes if node not in joined]:
+        file.warn(f"Left out {len(alone):,} node(s) that are on no edge: {listed(alone)}.")
+    return finish(draft, job)
+
+
+def _table(file: File, kind: Kind, items: list[Attributes], job: Job) -> Table:
+    names = list(dict.fromkeys(name for item in items for name in item))[:MOST_COLUMNS]
+    positions = roles_of(names, job.options.columns)
+    used = (
+        ("length", "unit", "open", "closed", "status")
+        if kind == "edges"
+        else ("root", "load", "consumers")
+    )
+    positions = {role: at for role, at in positions.items() if role in used}
+    columns = {
+        role: [cells.text_of(item.get(names[at])).strip() for item in items]
+        for role, at in positions.items()
+    }
+    for role, at in positions.items():
+        file.note(f"Used the attribute {quoted(names[at])} as {role}.")
+    numbers = array("q", range(1, len(items) + 1))
+    item = "edge" if kind == "edges" else "node"
+    return Table(file, None, Header(kind, positions, names, []), None, columns, numbers, item)
+
+
+def _kinds(graph: Graph) -> dict[str, str]:
+    names = dict.fromkeys(name for attributes in graph.nodes.values() for name in attributes)
+    name = next((name for name in names if key(name) in _KIND_NAMES), None)
+    if name is None:
+        return {}
+    return {node: cells.text_of(values.get(name)).lower() for node, values in graph.nodes.items()}
+
+
+def _roots(file: File, graph: Graph, nodes: Table, kinds: dict[str, str], job: Job) -> list[str]:
+    if root := cells.text_of(graph.attributes.get("root")):
+        return [root]
+    marks = zip(graph.nodes, nodes.columns.get("root", []), strict=False)
+    roots = [node for node, mark in marks if cells.truth(mark)]
+    roots = roots or [node for node, kind in kinds.items() if kind in _ROOT_KINDS]
+    if not roots and len(graph.nodes) == 1 and not graph.edges:
+        return list(graph.nodes)
+    if not roots and not graph.directed and graph.edges and job.options.root is None:
+        raise file.error(
+            'the graph is undirected and marks no root. Set "root" to the transformer\'s node, '
+            f"one of {listed(list(graph.nodes), 3)}, or give that node the attribute root = true.",
+            "no_root",
+        )
+    return roots

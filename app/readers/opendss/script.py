@@ -1,0 +1,258 @@
+"""Follow a master file's statements, and keep the elements that they leave behind."""
+
+import posixpath
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+from app.core.errors import TooLargeError, quoted
+from app.readers.job import Allowance, File, over_limit
+from app.readers.opendss.elements import PROPERTIES, TOPOLOGICAL, Element, ScriptError
+from app.readers.opendss.project import Project
+from app.readers.opendss.syntax import Parameter, expand, is_yes, number, parameters, statements
+
+_COMMANDS = (
+    "new", "edit", "more", "m", "~", "select", "save", "show", "solve", "enable", "disable", "plot",
+    "reset", "compile", "set", "dump", "open", "close", "redirect", "?", "clear", "export",
+    "formedit", "reduce", "cd", "visualize", "batchedit", "variable", "var", "remove", "clearall",
+)  # fmt: skip
+"""In OpenDSS's order, which gives abbreviations their meaning."""
+_MOST_VISITS = 100
+_SIMPLE_PATTERN = re.compile(r"(?:(?:[\w.#@:/ -]|\\[dw.\-_]|\[\^?\w(?:\w|-\w)*\])[*+?]?|[\^$|])+")
+
+Parameters = Iterator[Parameter]
+
+
+@dataclass
+class _Frame:
+    file: File
+    folder: str
+    lines: Iterator[tuple[int, str]]
+
+
+class Script:
+    def __init__(self, project: Project, master: File, steps: Allowance) -> None:
+        self.project = project
+        self.job = project.job
+        self.master = master
+        self.steps = steps
+        self.visits: Counter[File] = Counter()
+        self.warnings: dict[str, None] = {}
+        self.elements: list[Element] = []
+        self.named: dict[str, dict[str, Element]] = defaultdict(dict)
+        self._frames: list[_Frame] = []
+        self._variables: dict[str, str] = {}
+        self._active: Element | None = None
+        self._allow_duplicates = False
+        self._commands: dict[str, Callable[[Parameters], None]] = {
+            "new": self._new,
+            "edit": self._edit,
+            "select": self._select,
+            **dict.fromkeys(("more", "m", "~"), self._more),
+            "enable": lambda words: self._enable(words, enabled=True),
+            "disable": lambda words: self._enable(words, enabled=False),
+            "open": lambda words: self._switch(words, closed=False),
+            "close": lambda words: self._switch(words, closed=True),
+            "redirect": lambda words: self._redirect(words, stay=False),
+            "compile": lambda words: self._redirect(words, stay=True),
+            **dict.fromkeys(("clear", "clearall"), lambda _: self._clear()),
+            **dict.fromkeys(("reduce", "remove"), lambda _: self._warn_of_reduction()),
+            "set": self._set,
+            "cd": lambda words: self._set(iter([("datapath", _value(words))])),
+            "var": lambda words: self._variables.update(words),
+            "batchedit": self._batch_edit,
+        }
+
+    def follow(self) -> None:
+        self._enter(self.master)
+        while self._frames:
+            frame = self._frames[-1]
+            for line_number, line in frame.lines:
+                self.steps.spend(1 + len(line) // 1000, frame.file)
+                try:
+                    self._statement(line)
+                except ScriptError as error:
+                    raise frame.file.error(str(error), "opendss", "line", line_number) from None
+                if self._frames[-1] is not frame:
+                    break
+            else:
+                self._frames.pop()
+
+    def _statement(self, line: str) -> None:
+        words = parameters(line)
+        if "@" in line:
+            words = ((name, self._substituted(value)) for name, value in words)
+        name, value = next(words, ("", ""))
+        if name:
+            # "Line.a.length=3", or "length=3" for the active element.
+            target, _, name = name.rpartition(".")
+            if target:
+                self._select(iter([("", target)]))
+            self._more(chain([(name, value)], words))
+        elif (at := expand(value[:20].lower(), _COMMANDS)) is None:
+            if _value(words).lower().startswith(("line.", "load.", "transformer.")):
+                self.warnings[f"Ignored the unknown command {quoted(value)}."] = None
+        elif command := self._commands.get(_COMMANDS[at]):
+            command(words)
+
+    def _substituted(self, value: str) -> str:
+        name, dot, rest = value.partition(".")
+        return (self._variables.get(name.lower(), name) + dot + rest)[:10_000]
+
+    def _new(self, words: Parameters) -> None:
+        kind, _, name = _value(words).lower().partition(".")
+        if not name:
+            raise ScriptError('"new" needs a class and a name, as in "new line.a". Add them.')
+        if kind == "circuit":
+            self._clear()
+            kind, name = "vsource", "source"
+        self._active = None
+        if kind not in PROPERTIES:
+            return
+        if name in self.named[kind] and not self._allow_duplicates:
+            if kind in ("line", "load", "transformer"):
+                self.warnings[f"{quoted(f'{kind}.{name}')} is defined twice, and counts once."] = (
+                    None
+                )
+        else:
+            self.job.edges.spend(int(kind in ("line", "load")), self._frames[-1].file)
+            self.named[kind][name] = Element(kind, name)
+            self.elements.append(self.named[kind][name])
+        self._active = self.named[kind][name]
+        self._more(words)
+
+    def _edit(self, words: Parameters) -> None:
+        self._select(words)
+        self._more(words)
+
+    def _select(self, words: Parameters) -> None:
+        target = _value(words).lower()
+        kind, dot, name = target.partition(".")
+        if not dot and self._active:
+            kind, name = self._active.kind, kind
+        if kind == "circuit":
+            kind, name = "vsource", "source"
+        self._active = self.named[kind].get(name) if kind in PROPERTIES else None
+        if self._active is None and kind in PROPERTIES:
+            self.warnings[f"Ignored a command on {quoted(target)}, which is not defined."] = None
+
+    def _more(self, words: Parameters) -> None:
+        if self._active:
+            self._assign(self._active, _topological(self._active.kind, words))
+
+    def _assign(self, element: Element, properties: Iterable[Parameter]) -> None:
+        for name, value in properties:
+            if name in ("like", "xfmrcode"):
+                kind = element.kind if name == "like" else name
+                if value.lower() not in self.named[kind]:
+                    raise ScriptError(f"{kind} {quoted(value)} is not defined. Define it first.")
+                element.copy(self.named[kind][value.lower()])
+                continue
+            element.assign(name, value)
+            code = self.named[name].get(value.lower()) if name == "linecode" else None
+            if code and "nphases" in code.numbers:
+                element.numbers["phases"] = code.numbers["nphases"]
+
+    def _enable(self, words: Parameters, *, enabled: bool) -> None:
+        target = _value(words)
+        kind, _, name = target.lower().partition(".")
+        if name == "*":
+            self.steps.spend(len(self.named[kind]), self._frames[-1].file)
+            for element in self.named[kind].values():
+                element.enabled = enabled
+        else:
+            self._edit(iter([("", target), ("enabled", str(enabled))]))
+
+    def _switch(self, words: Parameters, *, closed: bool) -> None:
+        self._select(words)
+        terminal, conductor = (int(number(_value(words)) or 0) for _ in range(2))
+        if self._active and conductor <= 100 and terminal <= self._active.terminals:
+            self._active.switch(max(terminal, 1) - 1, max(conductor, 0), closed=closed)
+
+    def _batch_edit(self, words: Parameters) -> None:
+        kind, _, pattern = _value(words).partition(".")
+        kind, self._active = kind.lower(), None
+        if kind not in PROPERTIES or not (properties := list(_topological(kind, words))):
+            return
+        # Anything richer could make the matching take exponential time.
+        repeats = sum(map(pattern.count, "*+?"))
+        try:
+            if len(pattern) > 1000 or repeats > 2 or not _SIMPLE_PATTERN.fullmatch(pattern):
+                raise re.error("too rich")
+            wanted = re.compile(pattern, re.IGNORECASE)
+        except re.error:
+            raise ScriptError(
+                f"the pattern {quoted(pattern)} is not supported. Use no groups and at most two "
+                'repeats, or "edit" each element.'
+            ) from None
+        for name, element in self.named[kind].items():
+            self.steps.spend(len(properties), self._frames[-1].file)
+            if wanted.search(name[:200]):
+                self._assign(element, properties)
+
+    def _set(self, words: Parameters) -> None:
+        for name, value in words:
+            if name.startswith("allowd"):
+                self._allow_duplicates = is_yes(value)
+            elif name == "datapath":
+                frame = self._frames[-1]
+                frame.folder = posixpath.join(frame.folder, value.replace("\\", "/"))[-1000:]
+
+    def _clear(self) -> None:
+        if self.named["line"]:
+            self.warnings["The script builds several circuits; only the last was read."] = None
+        self.elements, self._active = [], None
+        self.named.clear()
+
+    def _warn_of_reduction(self) -> None:
+        self.warnings['"reduce" and "remove" were not applied; the circuit was read whole.'] = None
+
+    def _redirect(self, words: Parameters, *, stay: bool) -> None:
+        target, frame = _value(words), self._frames[-1]
+        folders = [frame.folder, frame.file.folder, self.master.folder]
+        file, moved = self.project.find(target, frame.file, folders)
+        if file is None:
+            raise ScriptError(
+                f"it redirects to {quoted(target)}, which is not in the upload. Send that file "
+                'too, remove the line, or start from another file with "master".'
+            )
+        if any(file is outer.file for outer in self._frames):
+            raise ScriptError(f"it redirects to {quoted(target)} in a circle. Remove the line.")
+        if moved:
+            self.warnings[f"Took {quoted(file.name)} for the path {quoted(target)}."] = None
+        if stay:
+            frame.folder = file.folder
+        self._enter(file)
+
+    def _enter(self, file: File) -> None:
+        if len(self._frames) > (depth := self.job.limits.max_redirect_depth):
+            raise over_limit(file, f"{depth} redirects inside one another", "max_redirect_depth")
+        self.visits[file] += 1
+        if self.visits[file] > _MOST_VISITS:
+            raise TooLargeError.at(
+                file.loc,
+                f"{quoted(self.master.name)} redirects to {quoted(file.name)} over {_MOST_VISITS} "
+                "times, which is the limit. Remove the repeats.",
+                "redirect_repeats",
+            )
+        text = self.project.text(file)
+        self.steps.spend(text.count("\n") // 10, file)
+        self._frames.append(_Frame(file, file.folder, statements(file, text)))
+
+
+def _value(words: Parameters) -> str:
+    return next(words, ("", ""))[1]
+
+
+def _topological(kind: str, words: Parameters) -> Iterator[Parameter]:
+    """Properties under their full names. A value without a name is for the next property."""
+    names = PROPERTIES[kind]
+    at: int | None = -1
+    for name, value in words:
+        if not value:
+            return
+        at = expand(name[:40], names) if name else None if at is None else at + 1
+        if at is not None and at < len(names) and names[at] in TOPOLOGICAL:
+            yield names[at], value

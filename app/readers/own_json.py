@@ -1,0 +1,109 @@
+"""Our own JSON: exported grids, the networks of the API, and counts."""
+
+from typing import Any
+
+from app.core.errors import listed
+from app.core.network import Network, network_from_parents
+from app.readers.documents import Place, as_list, as_object, identifier, shown
+from app.readers.job import File, Job
+
+_EDGE_FIELDS = {"name", "edges", "root", "loads"}
+_COUNT_FIELDS = ("generation", "offspring", "count")
+
+
+def matches(document: Any) -> bool:
+    if isinstance(document, list):
+        return bool(document) and (_is_network(document[0]) or _is_count(document[0]))
+    if not isinstance(document, dict):
+        return False
+    # The manifest of a zip lists grids too, but by their files.
+    lists = [document.get(field) for field in ("grids", "networks", "counts")]
+    return _is_network(document) or any(
+        isinstance(items, list) and any(_is_network(item) or _is_count(item) for item in items)
+        for items in lists
+    )
+
+
+def read(file: File, document: Any, job: Job) -> None:
+    if isinstance(document, list):
+        document = {"counts" if _is_count(document[0]) else "networks": document}
+    if _is_network(document):
+        file.networks.append(_network(file, document, job, file.title, ()))
+        return
+    for field in ("grids", "networks"):
+        for at, item in enumerate(as_list(file, document.get(field) or [], "field", field)):
+            file.networks.append(_network(file, item, job, str(at), (field, at)))
+    if not file.networks:
+        _read_counts(file, document.get("counts"), job)
+
+
+def read_line(file: File, line: int, document: Any, job: Job) -> None:
+    """One line of NDJSON."""
+    if isinstance(document, dict) and "error" in document:
+        raise file.error(
+            "the export failed here, so the file is incomplete. Export it again.",
+            "failed_stream",
+            *("line", line),
+        )
+    file.networks.append(_network(file, document, job, str(line), ("line", line)))
+
+
+def is_line(document: Any) -> bool:
+    return _is_network(document) or (isinstance(document, dict) and list(document) == ["error"])
+
+
+def _is_network(item: Any) -> bool:
+    return isinstance(item, dict) and ("parents" in item or isinstance(item.get("edges"), list))
+
+
+def _is_count(item: Any) -> bool:
+    return isinstance(item, dict) and "generation" in item and "count" in item
+
+
+def _network(file: File, item: Any, job: Job, default_name: str, place: Place) -> Network:
+    item = as_object(file, item, *place)
+    given = [item[field] for field in ("name", "index") if item.get(field) not in (None, "")]
+    name = identifier(file, given[0], *place, "field", "name") if given else default_name
+    if item.get("parents") is not None:
+        parents = as_list(file, item["parents"], *place, "field", "parents")
+        job.edges.spend(len(parents), file)
+        indices = [_whole(file, parent, -1, *place, "field", "parents") for parent in parents]
+        return network_from_parents(name, (*file.loc, *place), indices)
+    edges = as_list(file, item.get("edges"), *place, "field", "edges")
+    job.edges.spend(len(edges), file)
+    network = Network(name, (*file.loc, *place), root=job.options.root)
+    for at, edge in enumerate(edges):
+        if not isinstance(edge, list) or len(edge) != 2:
+            raise file.error(
+                'this is not a pair of buses. Write ["a", "b"].', "bad_shape", *place, "edge", at
+            )
+        network.sources.append(identifier(file, edge[0], *place, "edge", at))
+        network.targets.append(identifier(file, edge[1], *place, "edge", at))
+    if network.root is None and item.get("root") is not None:
+        network.root = identifier(file, item["root"], *place, "field", "root")
+    if item.get("loads") is not None:
+        loads = as_list(file, item["loads"], *place, "field", "loads")
+        job.edges.spend(len(loads), file)
+        network.loads = [identifier(file, bus, *place, "field", "loads") for bus in loads]
+    if unknown := sorted(item.keys() - _EDGE_FIELDS - {"parents"}):
+        file.warn(f"Ignored the field(s) {listed(unknown)}; a network has edges, root and loads.")
+    return network
+
+
+def _read_counts(file: File, rows: Any, job: Job) -> None:
+    job.edges.spend(len(as_list(file, rows, "field", "counts")), file)
+    for at, item in enumerate(rows):
+        row = as_object(file, item, "counts", at)
+        generation, offspring, count = (
+            _whole(file, row.get(field), 0, "counts", at, "field", field) for field in _COUNT_FIELDS
+        )
+        file.counts.append((generation, offspring, count))
+
+
+def _whole(file: File, value: object, least: int, *place: str | int) -> int:
+    is_whole = type(value) is int or (isinstance(value, float) and value.is_integer())
+    if is_whole and isinstance(value, int | float) and least <= value < 10**15:
+        return int(value)
+    raise file.error(
+        f"{shown(value)} is not a whole number from {least} up. Give one.", "bad_number", *place
+    )

@@ -1,0 +1,150 @@
+"""Excel workbooks: each sheet is a table."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from typing import Any
+
+from app.core.budget import AbandonedError
+from app.core.errors import GridgroveError, TooLargeError, quoted
+from app.readers.archives import zip_members
+from app.readers.job import File, Job
+from app.readers.tables.cells import text_of
+from app.readers.tables.table import MOST_COLUMNS, Table, read_table
+
+_OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_MOST_ROWS = 2**20
+_LARGEST_ELEMENT = 2**22
+"""In bytes: of a row, a shared string, or a part that is parsed whole."""
+_NEEDED_PART = re.compile(
+    r"\[Content_Types\]\.xml|xl/(_rels/)?workbook[^/]*|xl/sharedStrings[^/]*"
+    r"|xl/(work|chart)sheets/[^/]+|xl/chartsheets/_rels/[^/]+",
+    re.IGNORECASE,
+)
+
+_Sheets = Iterable[tuple[str, Iterable[Sequence[object]]]]
+
+
+def is_xlsx(file: File, _head: str) -> bool:
+    return file.data.startswith(b"PK") and re.search(rb"xl/workbook\d*\.xml", file.data) is not None
+
+
+def is_xls(file: File, _head: str) -> bool:
+    return file.data.startswith(_OLE) and (
+        file.suffix in (".xls", ".xlsx") or "Workbook".encode("utf-16-le") in file.data
+    )
+
+
+def read_xlsx(file: File, job: Job) -> list[Table]:
+    import openpyxl
+
+    with _refusing_damage(file), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        parts = _cell_parts(file, job)
+        book = openpyxl.load_workbook(parts, read_only=True, data_only=True, keep_links=False)
+        with closing(book):
+            for sheet in book.worksheets:
+                # The size that a sheet declares is often wrong, in either direction.
+                sheet.reset_dimensions()
+            sheets = ((s.title, s.iter_rows(values_only=True)) for s in book.worksheets)
+            return _tables(file, sheets, job)
+
+
+def read_xls(file: File, job: Job) -> list[Table]:
+    with _refusing_damage(file):
+        _check_sector_chains(file)
+        return _tables(file, _xls_sheets(file), job)
+
+
+@contextmanager
+def _refusing_damage(file: File) -> Iterator[None]:
+    """Both libraries report a broken file with whatever exception they happen to meet."""
+    try:
+        yield
+    except (GridgroveError, AbandonedError):
+        raise
+    except Exception as error:
+        raise file.error(
+            f"the workbook cannot be read ({quoted(error)}). Save it again as .xlsx, without a "
+            "password.",
+            "damaged_file",
+        ) from None
+
+
+def _cell_parts(file: File, job: Job) -> io.BytesIO:
+    """The workbook without styles and pictures, unpacked and checked before it is parsed."""
+    tags = job.allowance(40, "XML tags")
+    parts = io.BytesIO()
+    with zipfile.ZipFile(parts, "w") as archive:
+        for name, data in zip_members(file, job, lambda name: bool(_NEEDED_PART.fullmatch(name))):
+            if b"<!ENTITY" in data:
+                raise file.error("it declares XML entities. Save it again.", "xml_entities")
+            tags.spend(data.count(b"<"), file)
+            end = b"si>" if "strings" in name.lower() else b"row>"
+            starts = range(0, len(data) - _LARGEST_ELEMENT, _LARGEST_ELEMENT)
+            if any(data.find(end, at, at + _LARGEST_ELEMENT) < 0 for at in starts):
+                raise _too_large(file, f"over {_LARGEST_ELEMENT:,} bytes in one row or text")
+            archive.writestr(name, data)
+    return parts
+
+
+def _check_sector_chains(file: File) -> None:
+    """xlrd would follow a circular chain of short sectors for ever."""
+    from xlrd.compdoc import CompDoc
+
+    document: Any = CompDoc(file.data, logfile=io.StringIO())
+    for entry in document.dirlist:
+        if (
+            entry.name.lower() in ("workbook", "book")
+            and entry.tot_size < document.min_size_std_stream
+        ):
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("its sectors run in a circle")
+                seen.add(sector)
+                sector = document.SSAT[sector]
+
+
+def _xls_sheets(file: File) -> _Sheets:
+    import xlrd
+
+    def value(cell: xlrd.sheet.Cell) -> object:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(int(cell.value), "#N/A")
+        return cell.value
+
+    with xlrd.open_workbook(
+        file_contents=file.data, logfile=io.StringIO(), on_demand=True, ragged_rows=True
+    ) as book:
+        for index in range(book.nsheets):
+            sheet = book.sheet_by_index(index)
+            yield sheet.name, (list(map(value, row)) for row in sheet.get_rows())
+            book.unload_sheet(index)
+
+
+def _tables(file: File, sheets: _Sheets, job: Job) -> list[Table]:
+    cells = job.allowance(40, "cells")
+
+    def texts(rows: Iterable[Sequence[object]]) -> Iterator[tuple[int, list[str]]]:
+        for number, row in enumerate(rows, 1):
+            if number > _MOST_ROWS:
+                raise _too_large(file, f"a sheet with over {_MOST_ROWS:,} rows")
+            cells.spend(len(row) + 1, file)
+            if row:
+                yield number, list(map(text_of, row[:MOST_COLUMNS]))
+
+    tables = [read_table(file, name, texts(rows), job) for name, rows in sheets]
+    return [table for table in tables if table]
+
+
+def _too_large(file: File, what: str) -> TooLargeError:
+    return TooLargeError.at(
+        file.loc,
+        f"{quoted(file.name)} has {what}, which no spreadsheet program writes. Save it again, or "
+        "send it as CSV.",
+        "sheet_too_large",
+    )
