@@ -43,8 +43,8 @@ class Electrical:
             ("voltage drop", sizing.drop_percent[row], drop),
         ]
         return [
-            f"The design {what} is {value:.1f}%, over the limit of {limit:g}%, even with the "
-            "largest equipment allowed. Raise max_parallel or voltage_v, or lower peak_kw."
+            f"The design {what} is {value:.1f}%, over the limit of {limit:g}%. "
+            "Raise max_parallel or voltage_v, or lower peak_kw."
             for what, value, limit in checks
             if value > limit + _SLACK
         ]

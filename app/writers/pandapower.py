@@ -10,8 +10,11 @@ from app.electrical.catalogue import Cable
 from app.writers.batch import SOURCE_BUS, Batch
 from app.writers.circuit import Circuit, Unit, circuits, per_phase
 
-FORMAT_VERSION = "2.4.0"
-"""pandapower converts older formats and refuses newer ones, so this is as old as will work."""
+FORMAT_VERSION = "2.7.0"
+"""pandapower refuses formats newer than its own, and before 2.7 `runpp` ignores these loads.
+
+`from_json_string` does not convert by default, so the columns of version 3 are written as well.
+"""
 
 _DTYPES = {bool: "bool", int: "int64", float: "float64", str: "object", type(None): "object"}
 _UNIT_COLUMNS = {"name": "object", "bus": "int64"} | dict.fromkeys(
@@ -34,6 +37,8 @@ def _net(circuit: Circuit) -> dict[str, Any]:
     loads = [(f"load_{unit[0]}", unit) for unit in circuit.loads]
     places = [*zip(circuit.x, circuit.y, strict=True), (0.0, circuit.source_y)]
     buses = [(name, options.voltage_v / 1000) for name in circuit.buses]
+    buses.append((SOURCE_BUS, float(options.medium_voltage_kv)))
+    points = (f'{{"coordinates":[{x},{y}],"type":"Point"}}' for x, y in places)
     return {
         "version": FORMAT_VERSION,
         "format_version": FORMAT_VERSION,
@@ -41,8 +46,8 @@ def _net(circuit: Circuit) -> dict[str, Any]:
         "f_hz": float(options.frequency_hz),
         "sn_mva": 1.0,
         "bus": _table(
-            {"name": "object", "vn_kv": "float64"},
-            [*buses, (SOURCE_BUS, float(options.medium_voltage_kv))],
+            {"name": "object", "vn_kv": "float64", "geo": "object"},
+            [(*bus, point) for bus, point in zip(buses, points, strict=True)],
             {"type": "b", "zone": None, "in_service": True},
         ),
         "bus_geodata": _table({"x": "float64", "y": "float64"}, places, {"coords": None}),
@@ -55,7 +60,7 @@ def _net(circuit: Circuit) -> dict[str, Any]:
             _unit_rows(circuit.generators()),
             {**_UNIT_CONSTANTS, "current_source": True},
         ),
-        "std_types": {"line": line_types, "trafo": {}, "trafo3w": {}},
+        "std_types": {"line": line_types, "line_dc": {}, "trafo": {}, "trafo3w": {}, "fuse": {}},
         "gridgrove_warnings": circuit.warnings,
     }
 
@@ -122,7 +127,7 @@ def _transformer(circuit: Circuit) -> dict[str, Any]:
         "tap_step_percent": catalogue.TAP_STEP_PERCENT,
         "tap_step_degree": 0.0,
         "tap_pos": 0,
-        # Version 2 reads the first; version 3 the other two, even if it is told not to convert.
+        # Version 2 reads the first of these, and version 3 the other two.
         "tap_phase_shifter": False,
         "tap_changer_type": "Ratio",
         "tap_dependency_table": False,
@@ -164,7 +169,7 @@ def _lines(circuit: Circuit, types: Mapping[str, Mapping[str, Any]]) -> dict[str
         for vertex, parent, length, rung in circuit.lines
     ]
     constants = {"g_us_per_km": 0.0, "g0_us_per_km": 0.0, "df": 1.0, "in_service": True}
-    return _table(columns, rows, constants)
+    return _table(columns, rows, {**constants, "geo": None})
 
 
 def _unit_rows(units: list[tuple[str, Unit]]) -> list[tuple[Any, ...]]:

@@ -17,6 +17,8 @@ from app.core.layout import Layout
 from app.writers.batch import Batch, bus_names
 
 _RIM = 470.0
+_RING_HOLDS, _MOST_RINGS, _RING_GAP = 300, 3, 9.0
+"""Consumers that would crowd the rim take turns on further rings just inside it."""
 _INK, _MAIN, _SERVICE = "#1f2d3a", "#35536b", "#9db4c4"
 _CONSUMER, _TRANSFORMER = "#12946b", "#d9480f"
 _HEAVIEST = 7.0
@@ -41,14 +43,20 @@ class _Drawing:
     @property
     def dot(self) -> float:
         """A consumer's radius: as large as lets neighbours stay apart."""
-        return round(min(max(0.8 * math.pi * _RIM / self.consumers[0], 1.0), 9.0), 1)
+        rings = min(1 + self.consumers[0] // _RING_HOLDS, _MOST_RINGS)
+        largest = 9.0 if rings == 1 else 0.45 * _RING_GAP
+        return round(min(max(0.8 * math.pi * _RIM * rings / self.consumers[0], 1.0), largest), 1)
 
 
 def write_svg(batch: Batch) -> Iterator[bytes]:
     forest = batch.forest
     layout = Layout(forest)
     radius, angle = layout.radial()
-    radius = _RIM * radius
+    rings = np.minimum(1 + forest.consumers // _RING_HOLDS, _MOST_RINGS)[forest.tree]
+    radius = radius * (_RIM - _RING_GAP * (rings - 1))
+    radius += forest.is_leaf * _RING_GAP * (layout.across.astype(np.int64) % rings)
+    # A gap at the top keeps the last consumer clear of the first, should they share a ring.
+    angle = angle / (1 + (rings - 1) / forest.consumers[forest.tree])
     east, south = np.sin(angle), -np.cos(angle)
     inner = radius[forest.up]
     x, y, bend_x, bend_y = (
@@ -85,10 +93,11 @@ def _edges(tree: _Drawing) -> list[str]:
             r, clockwise = tree.radius[parent], tree.angle[vertex] > tree.angle[parent]
             path += f"A{r} {r} 0 0 {clockwise:d} {tree.bend_x[vertex]} {tree.bend_y[vertex]}"
         paths[weight].append(f"{path}L{tree.x[vertex]} {tree.y[vertex]}")
-    thinnest = min(0.5 * tree.dot, 2.0)
+    thinnest = min(max(400 / tree.consumers[0], 0.3), 2.0)
+    step = (_HEAVIEST - thinnest) / _WEIGHTS
     return [
         f'<path stroke="{_MAIN if weight else _SERVICE}" '
-        f'stroke-width="{thinnest + (_HEAVIEST - thinnest) * (weight / _WEIGHTS) ** 1.5:.2f}" '
+        f'stroke-width="{thinnest + weight * step:.2f}" '
         f'd="{"".join(paths[weight])}"/>'
         for weight in sorted(paths)
     ]
@@ -98,7 +107,7 @@ def _vertices(tree: _Drawing) -> list[str]:
     names = bus_names(len(tree.parents))
     lines = []
     for kind, leaf, colour, r in (
-        ("junctions", False, _INK, round(0.8 + 0.55 * tree.dot, 1)),
+        ("junctions", False, _INK, round(0.7 * tree.dot, 1)),
         ("consumers", True, _CONSUMER, tree.dot),
     ):
         lines.append(f'<g class="{kind}" fill="{colour}">')
