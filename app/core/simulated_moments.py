@@ -13,8 +13,8 @@ from app.core.model import GenerationMoments, Moment, Moments, MomentsQuery, Sam
 SEED = 0
 _VERTICES = 2_000_000
 _BATCH_VERTICES = 250_000
-_GENERATION_COST = 1_000
-"""A generation of a batch takes about as long as this many vertices, however few it has."""
+_PASS_COST = 1_000
+"""In vertices: a sampler makes a pass for each generation, and may for each branch of a fork."""
 _FEWEST_RUNS, _MOST_RUNS = 4, 100_000
 _ROUGH_RUNS = 200
 
@@ -26,32 +26,31 @@ def simulate_moments(sampler: Sampler, query: MomentsQuery) -> Moments:
     consumers = np.concatenate([forest.consumers for forest in batches])
     heights = np.concatenate([forest.heights for forest in batches])
     runs = len(heights)
-    tables = [_by_generation(forest, query.generations) for forest in batches]
-    members, leaves, children, squares = (
-        sparse.vstack(parts, format="csc") for parts in zip(*tables, strict=True)
-    )
+    grid, generation, sums = _by_generation(batches, query.generations)
+    ends = np.cumsum(np.bincount(generation, minlength=query.generations))
     generations = [
-        GenerationMoments(
-            _offspring(_column(members, n), _column(children, n), _column(squares, n)),
-            _moment(_column(members, n)),
-            _moment(_column(leaves, n)),
-        )
-        if members.indptr[n] < members.indptr[n + 1]
-        else GenerationMoments(None, Moment(0.0, 0.0, 0.0, 0.0), Moment(0.0, 0.0, 0.0, 0.0))
-        for n in range(query.generations)
+        GenerationMoments(_offspring(members, *rest), _moment(members, runs), _moment(leaves, runs))
+        for members, leaves, *rest in np.split(sums, ends, axis=1)[:-1]
     ]
+    covariance = None
+    if query.covariance:
+        members, leaves = (
+            sparse.csr_array((row, (grid, generation)), (runs, query.generations))
+            for row in sums[:2]
+        )
+        covariance = _covariance(members), _covariance(leaves)
     up_to = query.distribution_up_to
     note = f"These moments are estimated from {runs:,} simulated grids, with a fixed seed."
     if runs < _ROUGH_RUNS:
         note += " The grids are so large that there is time for no more: the estimates are rough."
     return Moments(
         method="simulation",
-        vertices=_moment(vertices.astype(np.float64)),
-        consumers=_moment(consumers.astype(np.float64)),
-        height=_moment(heights.astype(np.float64)),
+        vertices=_moment(vertices.astype(np.float64), runs),
+        consumers=_moment(consumers.astype(np.float64), runs),
+        height=_moment(heights.astype(np.float64), runs),
         height_cdf=np.cumsum(np.bincount(heights)) / runs,
         generations=generations,
-        covariance=(_covariance(members), _covariance(leaves)) if query.covariance else None,
+        covariance=covariance,
         distribution=None if up_to is None else (_pmf(vertices, up_to), _pmf(consumers, up_to)),
         warnings=[note],
     )
@@ -67,53 +66,57 @@ def _draw(sampler: Sampler) -> list[Forest]:
         forest = sampler.sample(SEED, np.arange(runs, min(runs + batch, _MOST_RUNS)))
         batches.append(forest)
         runs += len(forest)
-        work += len(forest.parents) + _GENERATION_COST * int(forest.heights.max())
+        widest_fork = np.bincount(forest.up[~forest.is_leaf]).max(initial=0)
+        work += len(forest.parents) + _PASS_COST * int(forest.heights.max() + widest_fork)
     return batches
 
 
-def _by_generation(forest: Forest, generations: int) -> list[sparse.csr_array]:
-    """Vertices, consumers, offspring and squared offspring, summed by grid and generation."""
-    # Breadth-first order keeps the vertices of one generation of one grid together.
-    starts = np.flatnonzero((np.diff(forest.generation, prepend=-1) != 0) | (forest.parents < 0))
-    wanted = forest.generation[starts] < generations
-    where = forest.tree[starts[wanted]], forest.generation[starts[wanted]]
-    offspring = forest.offspring.astype(np.float64)
-    return [
-        sparse.csr_array(
-            (np.add.reduceat(values, starts)[wanted], where), (len(forest), generations)
+def _by_generation(batches: list[Forest], generations: int) -> tuple[Ints, Ints, Floats]:
+    """The grid, the generation and four sums for each generation of each grid, by generation.
+
+    The sums are of vertices, consumers, offspring and squared offspring.
+    """
+    places, sums, first = [], [], 0
+    for forest in batches:
+        # Breadth-first order keeps the vertices of one generation of one grid together.
+        starts = np.flatnonzero(np.diff(forest.generation, prepend=-1) | (forest.parents < 0))
+        places.append([first + forest.tree[starts], forest.generation[starts]])
+        terms = (
+            np.ones_like(forest.offspring),
+            forest.is_leaf,
+            forest.offspring,
+            forest.offspring**2,
         )
-        for values in (np.ones(len(offspring)), forest.is_leaf * 1.0, offspring, offspring**2)
-    ]
+        sums.append([np.add.reduceat(term, starts, dtype=np.int64) for term in terms])
+        first += len(forest)
+    grid, generation = np.hstack(places)
+    order = np.argsort(generation, kind="stable")[: np.count_nonzero(generation < generations)]
+    return grid[order], generation[order], np.hstack(sums)[:, order].astype(np.float64)
 
 
-def _column(table: sparse.csc_array, index: int) -> Floats:
-    span = slice(table.indptr[index], table.indptr[index + 1])
-    column = np.zeros(table.shape[0])
-    column[table.indices[span]] = table.data[span]
-    return column
+def _moment(values: Floats, runs: int) -> Moment:
+    """Of `runs` numbers: these, and zeros for the rest."""
+    mean, zeros = float(values.sum()) / runs, runs - len(values)
+    squares = (values - mean) ** 2
+    variance = (float(squares.sum()) + zeros * mean**2) / (runs - 1)
+    fourth = (float((squares**2).sum()) + zeros * mean**4) / runs
+    of_variance = (fourth - variance**2 * (runs - 3) / (runs - 1)) / runs
+    return Moment(mean, variance, math.sqrt(variance / runs), math.sqrt(max(of_variance, 0)))
 
 
-def _moment(values: Floats) -> Moment:
-    runs = len(values)
-    squares = (values - values.mean()) ** 2
-    variance = float(squares.sum()) / (runs - 1)
-    of_variance = (float((squares**2).mean()) - variance**2 * (runs - 3) / (runs - 1)) / runs
-    return Moment(
-        float(values.mean()), variance, math.sqrt(variance / runs), math.sqrt(max(of_variance, 0))
-    )
-
-
-def _offspring(vertices: Floats, offspring: Floats, squares: Floats) -> Moment:
-    """Over all the vertices of a generation, from each grid's sums.
+def _offspring(vertices: Floats, offspring: Floats, squares: Floats) -> Moment | None:
+    """Over all the vertices of a generation, from the sums of each grid that reached it.
 
     The vertices of one grid are dependent, so the standard errors are those of a ratio of sums
     over grids. They are unknown where only one grid reached the generation.
     """
+    if not (grids := len(vertices)):
+        return None
     total = float(vertices.sum())
     mean = float(offspring.sum()) / total
     deviations = squares - 2 * mean * offspring + mean**2 * vertices
     variance = max(float(deviations.sum()) / total, 0.0)
-    if (grids := np.count_nonzero(vertices)) < 2:
+    if grids == 1:
         return Moment(mean, variance)
     mean_error, variance_error = (
         math.sqrt(float((residuals**2).sum()) * grids / (grids - 1)) / total
@@ -122,8 +125,11 @@ def _offspring(vertices: Floats, offspring: Floats, squares: Floats) -> Moment:
     return Moment(mean, variance, mean_error, variance_error)
 
 
-def _covariance(table: sparse.csc_array) -> Floats:
-    runs = table.shape[0]
+def _covariance(table: sparse.csr_array) -> Floats:
+    """Between columns. Deep grids fill the table, and then a dense product is much quicker."""
+    runs, columns = table.shape
+    if table.nnz > runs * columns / 10:
+        return np.atleast_2d(np.cov(table.toarray(), rowvar=False))
     totals = table.sum(axis=0)
     return np.asarray(((table.T @ table).toarray() - np.outer(totals, totals) / runs) / (runs - 1))
 

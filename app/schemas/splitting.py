@@ -15,7 +15,8 @@ from app.core.splitting.sizes import (
     Component,
     SizeLaw,
 )
-from app.schemas.base import ModelDocument, Schema
+from app.schemas.base import Schema
+from app.schemas.document import ModelDocument
 
 _MOST_POINTS = 32
 _MOST_COMPONENTS = 8
@@ -91,6 +92,7 @@ class JunctionTerms(Schema):
         description="Times a score for the consumers that the parent has elsewhere: −1 for one, "
         "and 0.5 more for each doubling, up to 1.5 from 32 on. It is 0 at the root.",
     )
+    below_root: Coefficient = Field(0.0, description="Added if the parent is the root.")
 
 
 class OwnConsumerTerms(JunctionTerms):
@@ -98,6 +100,7 @@ class OwnConsumerTerms(JunctionTerms):
 
     in_line: Coefficient = Field(0.0, description="Added if there is exactly one sub-junction.")
     fan: Coefficient = Field(0.0, description="Times log(sub-junctions − 1), from two of them on.")
+    root_in_line: Coefficient = Field(0.0, description="What is added to `in_line` at the root.")
 
 
 class BranchTerms(JunctionTerms):
@@ -109,6 +112,10 @@ class BranchTerms(JunctionTerms):
         description="Times (the previous branch's size − 2) / (the mean size of those left). "
         "It is 0 for the first branch.",
     )
+    root_pair: Coefficient = Field(
+        0.0, description="Added at the root if two branches are left and none so far exceeds 2."
+    )
+    root_fan: Coefficient = Field(0.0, description="What is added to `fan` at the root.")
 
 
 class SubJunctionRule(Schema):

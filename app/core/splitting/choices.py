@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.core.arrays import Floats, Ints
+from app.core.arrays import Bools, Floats, Ints
 
 STYLES = np.array([-2.0, -1.0, 0.0, 1.0, 2.0])
 STYLE_WEIGHTS = np.array([1, 4, 6, 4, 1]) / 16
@@ -19,26 +19,37 @@ STYLE_WEIGHTS = np.array([1, 4, 6, 4, 1]) / 16
 ROOT = 0
 """The `origin` of a root."""
 
+_SHED_SCORES = (-1.0, -0.5, 0.0, 0.5, 1.0, 1.5)
+ORIGIN_EFFECTS = {
+    "parent_shed": np.array([0.0, *_SHED_SCORES, *_SHED_SCORES]),
+    "below_root": np.repeat([0.0, 0.0, 1.0], [1, len(_SHED_SCORES), len(_SHED_SCORES)]),
+}
+"""The covariates that every choice has, indexed by `origin`."""
+
+_SHED_CLASSES = np.array([ROOT, *(shed.bit_length() for shed in range(1, 33))])
 _FADE = 4.0
-_ORIGINS = np.array([ROOT, *(shed.bit_length() for shed in range(1, 33))])
-_PARENT_SHED = np.array([0.0, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5])
+_BY_LOG_GAP = np.array([[-1.0], [1.0], [0.0]])
 
 
 @dataclass(frozen=True)
 class Choice:
     name: str
     hurdles: tuple[str, ...]
-    effects: tuple[str, ...]
-    """The covariates besides size and style, in the order of `Situation.effects`."""
+    own_effects: tuple[str, ...]
+    """The covariates that only this choice has, in the order of `Situation.effects`."""
+
+    @property
+    def effects(self) -> tuple[str, ...]:
+        return (*ORIGIN_EFFECTS, *self.own_effects)
 
     @property
     def predictors(self) -> tuple[str, ...]:
         return (*self.hurdles, "log_scale", "log_shape")
 
 
-SUB_JUNCTIONS = Choice("sub_junctions", ("none", "one", "two"), ("parent_shed",))
-OWN_CONSUMERS = Choice("own_consumers", ("fewest", "one_more"), ("parent_shed", "in_line", "fan"))
-BRANCHES = Choice("branches", ("smallest",), ("parent_shed", "fan", "evenness"))
+SUB_JUNCTIONS = Choice("sub_junctions", ("none", "one", "two"), ())
+OWN_CONSUMERS = Choice("own_consumers", ("fewest", "one_more"), ("in_line", "fan", "root_in_line"))
+BRANCHES = Choice("branches", ("smallest",), ("fan", "evenness", "root_pair", "root_fan"))
 CHOICES = (SUB_JUNCTIONS, OWN_CONSUMERS, BRANCHES)
 
 
@@ -50,31 +61,39 @@ class Situation:
     origin: Ints
     least: Ints | int
     top: Ints
-    effects: tuple[Floats, ...]
-    weight: Floats | float = 1.0
-    offset: Floats | float = 0.0
-    """The law's parameters are `weight * predictors + offset`."""
+    effects: tuple[Floats, ...] = ()
+    """The root's come last, and are left out when no junction is a root."""
+    weight: Floats | None = None
+    offset: Floats | None = None
+    """The law's parameters are the predictors, times any `weight`, plus any `offset`."""
 
 
-def origin_of(shed: Ints) -> Ints:
-    """A class for the consumers that the parent has elsewhere: 1, 2-3, 4-7, ..., 32 or more."""
-    return _ORIGINS.take(shed, mode="clip")
+def origin_of(shed: Ints, below_root: Bools) -> Ints:
+    """A class for what a junction knows of its parent.
+
+    That is whether it is the root, and how many consumers it has elsewhere: 1, 2-3, 4-7, 8-15,
+    16-31 or more. A root sheds none.
+    """
+    origin: Ints = _SHED_CLASSES.take(shed, mode="clip") + len(_SHED_SCORES) * below_root
+    return origin
 
 
 def sub_junctions(reach: int, size: Ints, origin: Ints) -> Situation:
-    """Past `reach`, a junction soon has to fork: no huge hubs, and no endless lines."""
-    top = (size >> 1) - (size == 2)
-    offset: Floats | float = 0.0
+    """For sizes of 3 or more. Past `reach`, a junction soon has to fork: no huge hub or line."""
+    offset = None
     if size.max(initial=0) > reach:
         offset = np.outer([-_FADE, -_FADE, 0, 0, 0], np.maximum(size / reach - 1, 0))
-    return Situation(size, origin, 0, top, (_PARENT_SHED[origin],), offset=offset)
+    return Situation(size, origin, 0, size >> 1, offset=offset)
 
 
 def own_consumers(size: Ints, origin: Ints, branches: Ints) -> Situation:
     """For junctions with sub-junctions. Beside a single one there must be a consumer."""
-    in_line = (branches == 1).astype(np.int64)
-    effects = _PARENT_SHED[origin], in_line.astype(np.float64), np.log(np.maximum(branches - 1, 1))
-    return Situation(size, origin, in_line, size - 2 * branches - in_line, effects)
+    least = (branches == 1).astype(np.int64)
+    in_line = least.astype(np.float64)
+    effects = [in_line, np.log(branches - 1 + in_line)]
+    if (at_root := origin == ROOT).any():
+        effects.append(at_root * in_line)
+    return Situation(size, origin, least, size - 2 * branches - least, tuple(effects))
 
 
 def next_branch(
@@ -84,9 +103,12 @@ def next_branch(
 
     Predictors of 0 give about a uniformly random division, and they fade to 0 past `reach`.
     """
-    top = rest // branches - least
+    mean = rest / branches
+    top = mean.astype(np.int64) - least
     fan = np.log(branches - 1)
-    typical_gap = np.log(np.maximum(top, 1)) - fan
-    effects = _PARENT_SHED[origin], fan, (least - 2) * branches / rest
-    offset = np.multiply.outer([-1.0, 1.0, 0.0], typical_gap)
-    return Situation(size, origin, least, top, effects, np.minimum(reach / size, 1), offset)
+    effects = [fan, (least - 2) / mean]
+    if (at_root := origin == ROOT).any():
+        effects += [1.0 * (at_root & (branches == 2) & (least == 2)), at_root * fan]
+    weight = np.minimum(reach / size, 1) if size.max(initial=0) > reach else None
+    log_gap = np.log(np.maximum(top, 1)) - fan
+    return Situation(size, origin, least, top, tuple(effects), weight, _BY_LOG_GAP * log_gap)

@@ -5,15 +5,15 @@ reached j < h, the count stops there with log-odds `eta[j]`, or for certain if j
 the hurdles, K - h is the whole part of a Weibull variable truncated so that K <= `top`. Both the
 probabilities and the quantiles are closed forms, so their cost does not grow with `top`.
 
-The last axis of `eta` runs over the counts. Everything is finite for log scales within ±45 and
-`top` up to 100,000.
+The last axis of `eta` runs over the counts. The log shape is squeezed smoothly into ±2.5, which
+keeps everything finite for log scales within ±45 and `top` up to 100,000.
 """
 
 import numpy as np
 
 from app.core.arrays import Floats, Ints
 
-LOG_SHAPE_LIMIT = 2.5
+_LOG_SHAPE_LIMIT = 2.5
 
 
 def quantile(eta: Floats, top: Ints, uniforms: Floats) -> Ints:
@@ -25,10 +25,9 @@ def quantile(eta: Floats, top: Ints, uniforms: Floats) -> Ints:
     for stretch in 1 + np.exp(eta[:hurdles]):
         left *= stretch
         count += left < 1
-    tail = np.flatnonzero((left < 1) & (top > hurdles))
-    if len(tail):
+    if len(tail := (left < 1).nonzero()[0]):
         scale, shape = np.exp(eta[-2][tail]), _shape(eta[-1][tail])
-        mass = np.expm1(-(((top[tail] - (hurdles - 1)) / scale) ** shape))
+        mass = np.expm1(-((np.maximum(top[tail] - (hurdles - 1), 1) / scale) ** shape))
         hazard = -np.log1p((1 - left[tail]) * mass)
         count[tail] += (scale * hazard ** (1 / shape)).astype(np.int64)
     return np.minimum(count, top)
@@ -54,7 +53,7 @@ def log_pmf(eta: Floats, top: Ints, count: Ints) -> tuple[Floats, Floats]:
 
 
 def _shape(log_shape: Floats) -> Floats:
-    return np.exp(np.minimum(np.maximum(log_shape, -LOG_SHAPE_LIMIT), LOG_SHAPE_LIMIT))
+    return np.exp(_LOG_SHAPE_LIMIT * np.tanh(log_shape / _LOG_SHAPE_LIMIT))
 
 
 def _weibull(
@@ -73,5 +72,5 @@ def _weibull(
     by_shape = (
         cell_odds * (high * log_high - low * log_low) - low * log_low - range_odds * end * log_end
     )
-    free = np.abs(log_shape) < LOG_SHAPE_LIMIT
-    return np.log(in_cell / in_range) - low, by_scale, by_shape * free
+    damping = 1 - np.tanh(log_shape / _LOG_SHAPE_LIMIT) ** 2
+    return np.log(in_cell / in_range) - low, by_scale, by_shape * damping

@@ -16,9 +16,6 @@ from app.core.splitting.rules import Rule
 from app.core.splitting.sampling import SplittingSampler
 from app.core.splitting.sizes import MAX_CONSUMERS, SizeLaw
 
-_VERTICES_PER_CONSUMER = 1.6
-"""Real grids have 1.2 to 1.8, and no cleaned tree has 2."""
-
 
 @dataclass(frozen=True)
 class Splitting:
@@ -38,13 +35,13 @@ class Splitting:
         if (forest.offspring == 1).any() or (forest.consumers > MAX_CONSUMERS).any():
             return -math.inf
         sizes = float(self.size_law.log_pmf[np.sort(forest.consumers)].sum())
-        return sizes + self.log_likelihood_given_sizes(observe(forest, self.reach))
+        return sizes + self._log_likelihood_given_sizes(observe(forest, self.reach))
 
-    def log_likelihood_given_sizes(self, seen: Observations) -> float:
+    def _log_likelihood_given_sizes(self, seen: Observations) -> float:
         pairs = list(zip(self.rules, seen.cells, strict=True))
         by_cell = [
             np.concatenate([rule.log_pmf(c.situation, style, c.chosen) for rule, c in pairs])
-            for style in STYLES
+            for style in range(len(STYLES))
         ]
         by_style = seen.patterns @ np.transpose(by_cell) + np.log(STYLE_WEIGHTS)
         return float((seen.repeats * logsumexp(by_style, axis=1)).sum()) + seen.log_arrangements
@@ -63,18 +60,12 @@ class Splitting:
         return replace(simulated, consumers=consumers, distribution=(vertices, exact))
 
     def sampler(self, size: Size | None, max_vertices: int) -> Sampler:
-        low, high = _consumer_range(size)
-        pmf = self.size_law.between(low, high)
-        mean = float((pmf * np.arange(low, high + 1)).sum())
-        cdf = np.cumsum(pmf)
-        cdf = cdf[: np.searchsorted(cdf, cdf[-1]) + 1] / cdf[-1]
-        mean_vertices = 1 + _VERTICES_PER_CONSUMER * (mean - 1)
-        return SplittingSampler(self.rules, self.reach, low, cdf, mean_vertices, max_vertices)
+        law = self.size_law
+        sizes = law.unconditional if size is None else law.between(*_consumer_range(size))
+        return SplittingSampler(self.rules, self.reach, sizes, max_vertices)
 
 
-def _consumer_range(size: Size | None) -> tuple[int, int]:
-    if size is None:
-        return 1, MAX_CONSUMERS
+def _consumer_range(size: Size) -> tuple[int, int]:
     if size.measure == "vertices":
         raise InputError.at(
             ("vertices",),

@@ -25,7 +25,8 @@ class _Part:
         self.count = cells.chosen - cells.situation.least
         self.designs = [layout.design(cells.situation) for layout in layouts]
         self.spans = _spans([len(design) + 1 for design in self.designs])
-        self.offset = np.broadcast_to(cells.situation.offset, (len(layouts), len(self.count)))
+        self.weight = 1.0 if cells.situation.weight is None else cells.situation.weight
+        self.offset = 0.0 if cells.situation.offset is None else cells.situation.offset[:, None]
 
     def predictors(self, coefficients: Floats) -> Floats:
         return np.array(
@@ -38,9 +39,9 @@ class _Part:
     def log_pmf(self, predictors: Floats) -> tuple[Floats, Floats]:
         """And its derivative by each predictor."""
         limited = predictors.clip(-PREDICTOR_LIMIT, PREDICTOR_LIMIT)
-        eta = limited * self.situation.weight + self.offset[:, None]
+        eta = limited * self.weight + self.offset
         value, score = laws.log_pmf(eta, self.situation.top, self.count)
-        score *= self.situation.weight * (limited == predictors)
+        score *= self.weight * (limited == predictors)
         return value, score
 
     def gradient(self, score: Floats) -> Floats:

@@ -38,7 +38,7 @@ class Observations:
 def observe(forest: Forest, reach: int) -> Observations:
     """For a forest in which no vertex has exactly one offspring."""
     size, tree = forest.consumers_below, forest.tree
-    origin = choices.origin_of(size[forest.up] - size)
+    origin = choices.origin_of(size[forest.up] - size, forest.parents == 0)
     below = np.flatnonzero((forest.parents >= 0) & ~forest.is_leaf)
     below = below[np.lexsort((size[below], forest.up[below]))]
     above = forest.up[below]

@@ -28,6 +28,17 @@ class Component:
         return np.asarray(ways - shape * np.log1p(mean / shape) - count * np.log1p(shape / mean))
 
 
+@dataclass(frozen=True, eq=False)
+class SizeTable:
+    low: int
+    cdf: Floats
+    """P(consumers <= low), P(consumers <= low + 1), ..., 1."""
+    mean: float
+
+    def quantile(self, uniforms: Floats) -> Ints:
+        return self.low + np.searchsorted(self.cdf, uniforms)
+
+
 @dataclass(frozen=True)
 class SizeLaw:
     """One consumer with probability `single`, or else a mixture, truncated at MAX_CONSUMERS.
@@ -48,8 +59,16 @@ class SizeLaw:
         mixture += np.log1p(-self.single) - logsumexp(mixture)
         return np.concatenate(([-np.inf, np.log(self.single)], mixture))
 
-    def between(self, low: int, high: int) -> Floats:
-        """P(low), ..., P(high), given that the size is one of these."""
+    @cached_property
+    def unconditional(self) -> SizeTable:
+        return self.between(1, MAX_CONSUMERS)
+
+    def between(self, low: int, high: int) -> SizeTable:
+        """The law given that low <= consumers <= high."""
         log_pmf = self.log_pmf[low : high + 1]
-        weights: Floats = np.exp(log_pmf - log_pmf.max())
-        return weights / float(weights.sum())
+        weights = np.exp(log_pmf - log_pmf.max())
+        running = np.cumsum(weights)
+        mean = float((weights * np.arange(low, high + 1)).sum() / running[-1])
+        return SizeTable(
+            low, running[: np.searchsorted(running, running[-1]) + 1] / running[-1], mean
+        )
