@@ -1,20 +1,44 @@
-"""One electrical grid as plain Python values, which is what the writers loop over."""
+"""One electrical grid, cut out of its batch for the writers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import count, pairwise
 
 import numpy as np
 
+from app.core.arrays import Bools, Floats, Ints
 from app.core.budget import checkpoint
 from app.electrical import Electrical, Options
 from app.electrical.catalogue import Bundle, Transformer, ladder, transformers
+from app.electrical.demand import PHASE_SHARES, THREE_PHASE
 from app.writers.batch import Batch, bus_names
 
-Line = tuple[int, int, float, int]
-"""The vertex that it feeds, that vertex's parent, its length in metres, and its rung."""
-Unit = tuple[int, int, float, float]
-"""Its vertex, an index into PHASES, and its total power in W and var."""
+_ON_PHASE = PHASE_SHARES > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """Loads, PV units or chargers, in vertex order. Powers are totals over the phases."""
+
+    prefix: str
+    vertices: list[int]
+    phases: Ints
+    """Indices into PHASES."""
+    p_w: Floats
+    q_var: Floats
+
+    def names(self) -> list[str]:
+        return [f"{self.prefix}_{vertex}" for vertex in self.vertices]
+
+    def in_kilo(self) -> Iterator[tuple[int, int, float, float]]:
+        """Each unit's vertex, phases, kW and kvar."""
+        p, q = (self.p_w / 1000).tolist(), (self.q_var / 1000).tolist()
+        return zip(self.vertices, self.phases.tolist(), p, q, strict=True)
+
+    def per_phase(self, totals: Floats) -> Floats:
+        """Columns for phases a, b and c, from one total a unit."""
+        each = np.where(self.phases == THREE_PHASE, totals / 3, totals)
+        return np.where(_ON_PHASE[self.phases], each[:, None], 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,22 +57,29 @@ class Circuit:
     transformer_parallel: int
     bundles: dict[int, Bundle]
     """By rung: those that the lines use."""
-    lines: list[Line]
-    loads: list[Unit]
-    pv: list[Unit]
+    parents: list[int]
+    """Like the next two, with an entry for each line: those that feed vertices 1, 2, ..."""
+    lengths_m: Floats
+    rungs: Ints
+    loads: Units
+    pv: Units
     """Power is what a unit feeds in."""
-    ev: list[Unit]
+    ev: Units
     """Power is what a charger draws."""
     power_flow: dict[str, float] | None
     warnings: list[str]
 
-    def generators(self) -> list[tuple[str, Unit]]:
-        """PV and chargers by name, with the power fed in, which is negative for a charger.
+    def lines(self) -> Iterator[tuple[int, int, float, int]]:
+        """Each line's vertex, that vertex's parent, its length in metres, and its rung."""
+        return zip(count(1), self.parents, self.lengths_m.tolist(), self.rungs.tolist())
+
+    def generators(self) -> list[Units]:
+        """PV and chargers, if any, with the power fed in, which is negative for a charger.
 
         Solver formats write chargers so, because a second load would read as a second consumer.
         """
-        pv = [(f"pv_{unit[0]}", unit) for unit in self.pv]
-        return pv + [(f"ev_{vertex}", (vertex, phase, -p, q)) for vertex, phase, p, q in self.ev]
+        fed = self.pv, replace(self.ev, p_w=-self.ev.p_w)
+        return [units for units in fed if units.vertices]
 
 
 def circuits(batch: Batch) -> Iterator[Circuit]:
@@ -59,17 +90,19 @@ def circuits(batch: Batch) -> Iterator[Circuit]:
     bundles = ladder(options.frequency_hz, options.max_parallel).bundles
     names = bus_names(int(forest.sizes.max(initial=0)))
     x, y = electrical.layout.layered()
-    pv_w, ev_w = round(1000 * options.pv_kw, 3), round(1000 * options.ev_kw, 3)
+    pv_w, ev_w = (
+        np.full(len(forest.parents), round(1000.0 * kw, 3)) for kw in (options.pv_kw, options.ev_kw)
+    )
+    no_var = np.zeros(len(forest.parents))
+
+    def units(prefix: str, present: Bools, p_w: Floats, q_var: Floats, own: slice) -> Units:
+        vertices = present[own].nonzero()[0]
+        flat = vertices + own.start
+        return Units(prefix, vertices.tolist(), demand.phases[flat], p_w[flat], q_var[flat])
+
     for row, (start, stop) in enumerate(pairwise(forest.offsets.tolist())):
         checkpoint()
         own, fed = slice(start, stop), slice(start + 1, stop)
-        rungs = sizing.rung[fed].tolist()
-        parents, lengths = forest.parents[fed].tolist(), electrical.lengths_m[fed].tolist()
-        leaves = np.flatnonzero(forest.is_leaf[own])
-        columns = (demand.phases, demand.load_w, demand.load_var)
-        phases, p, q = (column[own][leaves].tolist() for column in columns)
-        loads = list(zip(leaves.tolist(), phases, p, q, strict=True))
-        has_pv, has_ev = demand.has_pv[own].tolist(), demand.has_ev[own].tolist()
         index = int(batch.indices[row])
         yield Circuit(
             index=index,
@@ -81,26 +114,16 @@ def circuits(batch: Batch) -> Iterator[Circuit]:
             source_y=float(electrical.layout.row_spacing[row]),
             transformer=transformers()[sizing.transformer[row]],
             transformer_parallel=int(sizing.transformer_parallel[row]),
-            bundles={rung: bundles[rung] for rung in sorted(set(rungs))},
-            lines=list(zip(range(1, stop - start), parents, lengths, rungs, strict=True)),
-            loads=loads,
-            pv=[(vertex, phase, pv_w, 0.0) for vertex, phase, _, _ in loads if has_pv[vertex]],
-            ev=[(vertex, phase, ev_w, 0.0) for vertex, phase, _, _ in loads if has_ev[vertex]],
+            bundles={rung: bundles[rung] for rung in sorted(set(sizing.rung[fed].tolist()))},
+            parents=forest.parents[fed].tolist(),
+            lengths_m=electrical.lengths_m[fed],
+            rungs=sizing.rung[fed],
+            loads=units("load", forest.is_leaf, demand.load_w, demand.load_var, own),
+            pv=units("pv", demand.has_pv, pv_w, no_var, own),
+            ev=units("ev", demand.has_ev, ev_w, no_var, own),
             power_flow=_power_flow(electrical, row),
             warnings=electrical.warnings(row),
         )
-
-
-def per_phase(total: float, phases: int) -> tuple[float, float, float]:
-    """A unit's power on phases a, b and c."""
-    match phases:
-        case 0:
-            return total, 0.0, 0.0
-        case 1:
-            return 0.0, total, 0.0
-        case 2:
-            return 0.0, 0.0, total
-    return total / 3, total / 3, total / 3
 
 
 def _power_flow(electrical: Electrical, row: int) -> dict[str, float] | None:

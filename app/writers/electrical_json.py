@@ -6,7 +6,7 @@ from typing import Any
 from app.electrical.catalogue import SOURCE_SHORT_CIRCUIT_MVA, VECTOR_GROUP
 from app.electrical.demand import PHASES
 from app.writers.batch import SOURCE_BUS, Batch
-from app.writers.circuit import Circuit, Unit, circuits
+from app.writers.circuit import Circuit, Units, circuits
 
 
 def electrical_json(batch: Batch) -> Iterator[dict[str, Any]]:
@@ -26,7 +26,7 @@ def electrical_json(batch: Batch) -> Iterator[dict[str, Any]]:
                     "cable": bundles[rung].cable.name,
                     "parallel": bundles[rung].parallel,
                 }
-                for vertex, parent, length, rung in circuit.lines
+                for vertex, parent, length, rung in circuit.lines()
             ],
             "loads": _units(circuit.loads, buses),
             "pv": _units(circuit.pv, buses),
@@ -59,8 +59,8 @@ def equipment(circuit: Circuit) -> dict[str, Any]:
     }
 
 
-def _units(units: list[Unit], buses: list[str]) -> list[dict[str, Any]]:
+def _units(units: Units, buses: list[str]) -> list[dict[str, Any]]:
     return [
-        {"bus": buses[vertex], "phases": PHASES[phases], "p_kw": p / 1000, "q_kvar": q / 1000}
-        for vertex, phases, p, q in units
+        {"bus": buses[vertex], "phases": PHASES[phases], "p_kw": p, "q_kvar": q}
+        for vertex, phases, p, q in units.in_kilo()
     ]

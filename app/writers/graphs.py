@@ -121,11 +121,11 @@ def _add_electrical(graph: _Graph, circuit: Circuit) -> None:
     )
     if circuit.warnings:
         graph.attributes["warnings"] = " ".join(circuit.warnings)
-    for vertex, phases, p, q in circuit.loads:
-        graph.nodes[vertex].update(phases=PHASES[phases], p_kw=p / 1000, q_kvar=q / 1000)
+    for vertex, phases, p, q in circuit.loads.in_kilo():
+        graph.nodes[vertex].update(phases=PHASES[phases], p_kw=p, q_kvar=q)
     for key, units in (("pv_kw", circuit.pv), ("ev_kw", circuit.ev)):
-        for vertex, _, p, _ in units:
-            graph.nodes[vertex][key] = p / 1000
+        for vertex, _, p, _ in units.in_kilo():
+            graph.nodes[vertex][key] = p
     by_rung = {
         rung: {
             "cable": bundle.cable.name,
@@ -134,6 +134,6 @@ def _add_electrical(graph: _Graph, circuit: Circuit) -> None:
         }
         for rung, bundle in circuit.bundles.items()
     }
-    for edge, (_, _, length, rung) in zip(graph.edges, circuit.lines, strict=True):
+    for edge, (_, _, length, rung) in zip(graph.edges, circuit.lines(), strict=True):
         edge["length_m"] = length
         edge.update(by_rung[rung])

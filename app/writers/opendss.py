@@ -52,7 +52,7 @@ def _cables(circuit: Circuit) -> list[str]:
     return [_line_code(bundle) for bundle in circuit.bundles.values()] + [
         f"New Line.line_{vertex} bus1={buses[parent]} bus2={buses[vertex]} "
         f"linecode={codes[rung]} length={length} units=m"
-        for vertex, parent, length, rung in circuit.lines
+        for vertex, parent, length, rung in circuit.lines()
     ]
 
 
@@ -76,13 +76,14 @@ def _units(circuit: Circuit) -> list[str]:
     wiring.insert(THREE_PHASE, f" phases=3 kv={options.voltage_v / 1000:.9g}")
     loads = [
         f"New Load.load_{vertex} bus1={buses[vertex]}{wiring[phases]} "
-        f"kw={p / 1000} kvar={q / 1000} {_CONSTANT_POWER}"
-        for vertex, phases, p, q in circuit.loads
+        f"kw={p} kvar={q} {_CONSTANT_POWER}"
+        for vertex, phases, p, q in circuit.loads.in_kilo()
     ]
     return loads + [
-        f"New Generator.{name} bus1={buses[vertex]}{wiring[phases]} "
-        f"kw={p / 1000} pf=1 {_CONSTANT_POWER}"
-        for name, (vertex, phases, p, _) in circuit.generators()
+        f"New Generator.{units.prefix}_{vertex} bus1={buses[vertex]}{wiring[phases]} "
+        f"kw={p} pf=1 {_CONSTANT_POWER}"
+        for units in circuit.generators()
+        for vertex, phases, p, _ in units.in_kilo()
     ]
 
 

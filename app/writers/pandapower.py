@@ -1,6 +1,7 @@
 """pandapower's JSON, written directly: building a network object would take far longer."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
 from typing import Any
 
 import orjson
@@ -8,7 +9,7 @@ import orjson
 from app.electrical import catalogue
 from app.electrical.catalogue import Cable
 from app.writers.batch import SOURCE_BUS, Batch
-from app.writers.circuit import Circuit, Unit, circuits, per_phase
+from app.writers.circuit import Circuit, Units, circuits
 
 FORMAT_VERSION = "2.7.0"
 """pandapower refuses formats newer than its own, and before 2.7 `runpp` ignores these loads.
@@ -34,11 +35,9 @@ def _net(circuit: Circuit) -> dict[str, Any]:
     """A bus's index is its vertex, and the source's bus comes last."""
     options = circuit.options
     line_types = {c.name: _line_type(c) for c in catalogue.cables(options.frequency_hz)}
-    loads = [(f"load_{unit[0]}", unit) for unit in circuit.loads]
     places = [*zip(circuit.x, circuit.y, strict=True), (0.0, circuit.source_y)]
-    buses = [(name, options.voltage_v / 1000) for name in circuit.buses]
-    buses.append((SOURCE_BUS, float(options.medium_voltage_kv)))
-    points = (f'{{"coordinates":[{x},{y}],"type":"Point"}}' for x, y in places)
+    levels = [options.voltage_v / 1000] * len(circuit.buses) + [float(options.medium_voltage_kv)]
+    points = [orjson.dumps({"coordinates": place, "type": "Point"}).decode() for place in places]
     return {
         "version": FORMAT_VERSION,
         "format_version": FORMAT_VERSION,
@@ -47,14 +46,14 @@ def _net(circuit: Circuit) -> dict[str, Any]:
         "sn_mva": 1.0,
         "bus": _table(
             {"name": "object", "vn_kv": "float64", "geo": "object"},
-            [(*bus, point) for bus, point in zip(buses, points, strict=True)],
+            zip([*circuit.buses, SOURCE_BUS], levels, points, strict=True),
             {"type": "b", "zone": None, "in_service": True},
         ),
         "bus_geodata": _table({"x": "float64", "y": "float64"}, places, {"coords": None}),
         "ext_grid": _table({}, [()], _source(circuit)),
         "trafo": _table({}, [()], _transformer(circuit)),
         "line": _lines(circuit, line_types),
-        "asymmetric_load": _table(_UNIT_COLUMNS, _unit_rows(loads), _UNIT_CONSTANTS),
+        "asymmetric_load": _table(_UNIT_COLUMNS, _unit_rows([circuit.loads]), _UNIT_CONSTANTS),
         "asymmetric_sgen": _table(
             _UNIT_COLUMNS,
             _unit_rows(circuit.generators()),
@@ -66,13 +65,13 @@ def _net(circuit: Circuit) -> dict[str, Any]:
 
 
 def _table(
-    columns: Mapping[str, str], rows: Sequence[tuple[Any, ...]], constants: Mapping[str, Any]
+    columns: Mapping[str, str], rows: Iterable[tuple[Any, ...]], constants: Mapping[str, Any]
 ) -> dict[str, Any]:
     """A DataFrame with these columns and their dtypes, then columns that hold one value."""
     dtypes = {**columns, **{name: _DTYPES[type(value)] for name, value in constants.items()}}
     tail = tuple(constants.values())
     data = [row + tail for row in rows]
-    frame = {"columns": list(dtypes), "index": list(range(len(rows))), "data": data}
+    frame = {"columns": list(dtypes), "index": list(range(len(data))), "data": data}
     return {
         "_module": "pandas.core.frame",
         "_class": "DataFrame",
@@ -164,16 +163,18 @@ def _lines(circuit: Circuit, types: Mapping[str, Mapping[str, Any]]) -> dict[str
         rung: (bundle.cable.name, bundle.parallel, *types[bundle.cable.name].values())
         for rung, bundle in circuit.bundles.items()
     }
+    lengths_km = (circuit.lengths_m / 1000).round(6).tolist()
     rows = [
-        (f"line_{vertex}", parent, vertex, round(1000 * length) / 1e6, *by_rung[rung])
-        for vertex, parent, length, rung in circuit.lines
+        (f"line_{vertex}", parent, vertex, length, *by_rung[rung])
+        for vertex, parent, length, rung in zip(
+            count(1), circuit.parents, lengths_km, circuit.rungs.tolist()
+        )
     ]
     constants = {"g_us_per_km": 0.0, "g0_us_per_km": 0.0, "df": 1.0, "in_service": True}
     return _table(columns, rows, {**constants, "geo": None})
 
 
-def _unit_rows(units: list[tuple[str, Unit]]) -> list[tuple[Any, ...]]:
-    return [
-        (name, vertex, *per_phase(p / 1e6, phases), *per_phase(q / 1e6, phases))
-        for name, (vertex, phases, p, q) in units
-    ]
+def _unit_rows(groups: list[Units]) -> Iterator[tuple[Any, ...]]:
+    for units in groups:
+        p, q = (units.per_phase(total / 1e6).T.tolist() for total in (units.p_w, units.q_var))
+        yield from zip(units.names(), units.vertices, *p, *q, strict=True)

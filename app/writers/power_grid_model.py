@@ -6,13 +6,15 @@ The library skips what it does not know, which is how names and coordinates trav
 """
 
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
+import numpy as np
 import orjson
 
 from app.electrical import catalogue
 from app.writers.batch import SOURCE_BUS, Batch
-from app.writers.circuit import Circuit, Unit, circuits, per_phase
+from app.writers.circuit import Circuit, Units, circuits
 
 _WYE_N, _DELTA = 1, 2
 _FROM_SIDE = 0
@@ -22,14 +24,13 @@ _CONSTANT_POWER = 0
 def write_power_grid_model(batch: Batch) -> Iterator[bytes]:
     for circuit in circuits(batch):
         first_load = 2 * len(circuit.buses) + 2
-        loads = [(f"load_{unit[0]}", unit) for unit in circuit.loads]
         data = {
             "node": _nodes(circuit),
             "transformer": [_transformer(circuit)],
             "line": _lines(circuit),
             "source": [_source(circuit)],
-            "asym_load": _units(loads, first_load),
-            "asym_gen": _units(circuit.generators(), first_load + len(loads)),
+            "asym_load": _units([circuit.loads], first_load),
+            "asym_gen": _units(circuit.generators(), first_load + len(circuit.loads.vertices)),
         }
         document = {
             "version": "1.0",
@@ -103,46 +104,53 @@ def _transformer(circuit: Circuit) -> dict[str, Any]:
 def _lines(circuit: Circuit) -> list[dict[str, Any]]:
     """Cables in parallel are one line. Impedances are rounded to a nano-ohm."""
     first = len(circuit.buses) + 1
-    nano_ohm_per_m = {
-        rung: (1e6 * bundle.z1_ohm_per_km, 1e6 * bundle.z0_ohm_per_km, bundle.rating_a)
-        for rung, bundle in circuit.bundles.items()
-    }
-    lines = []
-    for vertex, parent, length, rung in circuit.lines:
-        z1, z0, rating_a = nano_ohm_per_m[rung]
-        lines.append(
-            {
-                "id": first + vertex,
-                "name": f"line_{vertex}",
-                "from_node": parent,
-                "to_node": vertex,
-                "from_status": 1,
-                "to_status": 1,
-                "r1": round(z1.real * length) / 1e9,
-                "x1": round(z1.imag * length) / 1e9,
-                "c1": 0.0,
-                "tan1": 0.0,
-                "r0": round(z0.real * length) / 1e9,
-                "x0": round(z0.imag * length) / 1e9,
-                "c0": 0.0,
-                "tan0": 0.0,
-                "i_n": rating_a,
-                "length_m": length,
-            }
-        )
-    return lines
-
-
-def _units(units: list[tuple[str, Unit]], first_id: int) -> list[dict[str, Any]]:
+    rungs = catalogue.ladder(circuit.options.frequency_hz, circuit.options.max_parallel)
+    z1, z0 = rungs.z1_ohm_per_m[circuit.rungs], rungs.z0_ohm_per_m[circuit.rungs]
+    ohms = (np.array([z1.real, z1.imag, z0.real, z0.imag]) * circuit.lengths_m).round(9)
+    rating_a = rungs.rating_a.tolist()
     return [
         {
-            "id": identifier,
+            "id": first + vertex,
+            "name": f"line_{vertex}",
+            "from_node": parent,
+            "to_node": vertex,
+            "from_status": 1,
+            "to_status": 1,
+            "r1": r1,
+            "x1": x1,
+            "c1": 0,
+            "tan1": 0,
+            "r0": r0,
+            "x0": x0,
+            "c0": 0,
+            "tan0": 0,
+            "i_n": rating_a[rung],
+            "length_m": length,
+        }
+        for (vertex, parent, length, rung), r1, x1, r0, x0 in zip(
+            circuit.lines(), *ohms.tolist(), strict=True
+        )
+    ]
+
+
+def _units(groups: list[Units], first_id: int) -> list[dict[str, Any]]:
+    identifiers = count(first_id)
+    return [
+        {
+            "id": next(identifiers),
             "name": name,
             "node": vertex,
             "status": 1,
             "type": _CONSTANT_POWER,
-            "p_specified": per_phase(p, phases),
-            "q_specified": per_phase(q, phases),
+            "p_specified": p,
+            "q_specified": q,
         }
-        for identifier, (name, (vertex, phases, p, q)) in enumerate(units, first_id)
+        for units in groups
+        for name, vertex, p, q in zip(
+            units.names(),
+            units.vertices,
+            units.per_phase(units.p_w).tolist(),
+            units.per_phase(units.q_var).tolist(),
+            strict=True,
+        )
     ]

@@ -25,7 +25,7 @@ GRAPH_READERS = {
 RELEASED = {
     "pandapower": "4fa36dd7b3c55931",
     "opendss": "1c53a94a72867d43",
-    "power_grid_model": "fdfa317346055877",
+    "power_grid_model": "738750a1868d5106",
     "graphml": "7de73bf6c66d3047",
     "node_link": "48d478320739ff19",
     "svg": "3c3c3f9d6e31aa72",
