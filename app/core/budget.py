@@ -13,6 +13,10 @@ class AbandonedError(Exception):
     """Nobody is waiting for this work any more."""
 
 
+class OutOfTimeError(TooLargeError):
+    """The work took longer than its budget."""
+
+
 class Budget:
     """The time that a piece of work may take, and a switch that another thread can throw."""
 
@@ -35,7 +39,7 @@ class Budget:
         if self.abandoned:
             raise AbandonedError
         if time.monotonic() > self._deadline:
-            raise TooLargeError.at(
+            raise OutOfTimeError.at(
                 (),
                 f"The work did not finish within this server's limit of {self.seconds:g} seconds. "
                 "Ask for less at a time, or raise GRIDGROVE_MAX_SECONDS.",

@@ -151,19 +151,21 @@ class _Cleaner:
 
     def _contract(self, parents: list[int], lengths: list[float]) -> _Tree:
         """Drop the vertices with one offspring, and number the rest breadth-first."""
-        offspring: list[list[int]] = [[] for _ in parents]
-        for vertex in range(1, len(parents)):
-            offspring[parents[vertex]].append(vertex)
+        eldest, sibling = [-1] * len(parents), [-1] * len(parents)
+        for vertex in range(len(parents) - 1, 0, -1):
+            sibling[vertex], eldest[parents[vertex]] = eldest[parents[vertex]], vertex
         new_parents: list[int] = []
         new_lengths: list[float] = []
         queue = [(0, -1)]
         for new, (top, parent) in enumerate(queue):
             vertex, length = top, lengths[top]
-            while len(offspring[vertex]) == 1:
-                vertex = offspring[vertex][0]
+            while (child := eldest[vertex]) >= 0 and sibling[child] < 0:
+                vertex = child
                 length += lengths[vertex]
             new_parents.append(parent)
             new_lengths.append(length)
-            queue.extend((child, new) for child in offspring[vertex])
+            while child >= 0:
+                queue.append((child, new))
+                child = sibling[child]
         self.tally.contracted_buses += len(parents) - len(new_parents)
         return new_parents, new_lengths

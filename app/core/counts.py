@@ -7,7 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.core.arrays import Floats, Ints
+from app.core.errors import InputError
 from app.core.forest import Forest
+
+_LARGEST_COUNT = 10**12
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,10 @@ class Counts:
         cells: Counter[tuple[int, int]] = Counter()
         for generation, offspring, count in rows:
             cells[generation, offspring] += count
+        if max(cells.values(), default=0) > _LARGEST_COUNT:
+            raise InputError.at(
+                (), f"A count is over {_LARGEST_COUNT:.0e}. Check the table.", "count_too_large"
+            )
         table = sorted((*cell, count) for cell, count in cells.items() if count)
         return cls(*np.array(table, np.int64).reshape(-1, 3).T)
 
@@ -41,3 +48,24 @@ class Counts:
         """For each generation, the sum over its vertices of offspring**power."""
         weights = self.count * self.offspring.astype(np.float64) ** power
         return np.bincount(self.generation, weights).astype(np.float64)
+
+    def check(self) -> list[str]:
+        """Refuse a table that skips a generation, and warn of one that no trees add up to."""
+        present = np.unique(self.generation)
+        missing = np.count_nonzero(present == np.arange(len(present)))
+        if not len(present) or missing < len(present):
+            raise InputError.at(
+                (),
+                f"The counts have no vertex in generation {missing}. Give every generation from "
+                "the root's, which is 0, with its leaves as rows whose offspring is 0.",
+                "missing_generation",
+            )
+        born, counted = self.total(1), np.append(self.total()[1:], 0)
+        if (born == counted).all():
+            return []
+        n = int((born != counted).argmax())
+        return [
+            f"The counts are not those of whole trees: generation {n} has {born[n]:,.0f} "
+            f"offspring, but generation {n + 1} has {counted[n]:,.0f} vertices. They were used as "
+            "given. Check for missing rows, such as the leaves (offspring 0)."
+        ]

@@ -6,12 +6,14 @@ from typing import Literal, Protocol
 from app.core.arrays import Floats, Ints
 from app.core.forest import Forest
 
+Measure = Literal["consumers", "vertices"]
+
 
 @dataclass(frozen=True)
 class Size:
     """The condition low <= consumers (or vertices) <= high."""
 
-    measure: Literal["consumers", "vertices"]
+    measure: Measure
     low: int
     high: int
 

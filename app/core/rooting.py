@@ -1,9 +1,12 @@
 """From an edge list to a rooted tree: find the root, follow the edges, and find the loops."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
-from app.core.errors import InputError, Place, listed, quoted
+import numpy as np
+
+from app.core.errors import InputError, listed, quoted
 from app.core.network import Network
 
 _BUSES_NAMED = 60
@@ -24,73 +27,70 @@ class RootedTree:
 
 def root_network(network: Network, *, open_loops: bool) -> RootedTree:
     """Walk outwards from the root. Two walks meet at a loop's far end, which is where it opens."""
-    neighbours, parallel_edges = _neighbours(network)
-    root = _root(network, neighbours)
-    buses, parents, lengths = [root], [-1], [0.0]
-    index = {root: 0}
-    closing: list[tuple[int, int]] = []
+    ends = [""] * (2 * len(network.sources))  # edge e has the ends 2e and 2e + 1
+    ends[0::2], ends[1::2] = network.sources, network.targets
+    first_end: dict[str, int] = {}
+    next_end = [-1] * len(ends)  # each bus's ends form a chain, in the order given
+    for end in range(len(ends) - 1, -1, -1):
+        next_end[end] = first_end.get(ends[end], -1)
+        first_end[ends[end]] = end
+    root = _root(network, first_end)
+    given = network.lengths_m or [math.nan] * len(network.sources)
+    buses, parents, lengths, index = [root], [-1], [0.0], {root: 0}
+    closing: dict[tuple[int, int], None] = {}
+    parallel = 0
     for here, bus in enumerate(buses):
-        for other, length in neighbours.get(bus, {}).items():
-            there = index.get(other)
-            if there is None:
-                index[other] = len(buses)
-                buses.append(other)
+        end = first_end.get(bus, -1)
+        while end >= 0:
+            there = index.setdefault(ends[end ^ 1], len(buses))
+            if there == len(buses):
+                buses.append(ends[end ^ 1])
                 parents.append(here)
-                lengths.append(length)
+                lengths.append(given[end >> 1])
+            elif parents[there] == here:
+                parallel += 1
+                lengths[there] = float(np.fmin(lengths[there], given[end >> 1]))
             elif there >= here:
-                closing.append((here, there))
+                closing[here, there] = None
+            end = next_end[end]
     if closing and not open_loops:
-        loop = [buses[i] for i in _loop(parents, *closing[0])]
-        raise loop_error(network.name, network.loc, loop, len(closing))
-    unreached = [bus for bus in neighbours if bus not in index]
+        loop = [buses[i] for i in _loop(parents, *next(iter(closing)))]
+        raise _loop_error(network, loop, len(closing))
+    unreached = sorted(first_end.keys() - index.keys())
     opened = [(buses[a], buses[b]) for a, b in closing]
-    return RootedTree(buses, parents, lengths, parallel_edges, opened, unreached)
+    return RootedTree(buses, parents, lengths, parallel, opened, unreached)
 
 
-def loop_error(name: str, loc: Place, buses: list[str], loops: int = 1) -> InputError:
+def _loop_error(network: Network, buses: list[str], loops: int) -> InputError:
     which = "a loop" if loops == 1 else f"{loops:,} loops, one of them"
     return InputError.at(
-        loc,
-        f"Network {quoted(name)} has {which} through the buses {listed(buses, _BUSES_NAMED)}. "
-        'Remove one edge of each loop, or set "loops" to "open" to open each at its far end.',
+        network.loc,
+        f"Network {quoted(network.name)} has {which} through the buses "
+        f'{listed(buses, _BUSES_NAMED)}. Remove one edge of each loop, or set "loops" to "open" to '
+        "open each at its far end.",
         "loop",
     )
 
 
-def _neighbours(network: Network) -> tuple[dict[str, dict[str, float]], int]:
-    neighbours: dict[str, dict[str, float]] = {}
-    lengths = network.lengths_m or [math.nan] * len(network.sources)
-    parallel = 0
-    for a, b, length in zip(network.sources, network.targets, lengths, strict=True):
-        around = neighbours.setdefault(a, {})
-        if b in around:
-            parallel += 1
-            if math.isnan(length) or around[b] <= length:
-                continue
-        around[b] = length
-        neighbours.setdefault(b, {})[a] = length
-    return neighbours, parallel
-
-
-def _root(network: Network, neighbours: dict[str, dict[str, float]]) -> str:
+def _root(network: Network, buses: Collection[str]) -> str:
     name = quoted(network.name)
     if network.root is not None:
-        if neighbours and network.root not in neighbours and not _has_load(network, network.root):
+        if buses and network.root not in buses and not _has_load(network, network.root):
             raise InputError.at(
                 network.loc,
                 f"Network {name}: the root {quoted(network.root)} is on no edge. Give one of its "
-                f"buses, such as {listed(list(neighbours), 3)}; ids are compared as exact text.",
+                f"buses, such as {listed(sorted(buses), 3)}; ids are compared as exact text.",
                 "unknown_root",
             )
         return network.root
-    if not neighbours:
+    if not buses:
         raise InputError.at(
             network.loc,
             f"Network {name} has no edges. Add some, or give a root for a network of one bus.",
             "empty_network",
         )
     targets = set(network.targets)
-    roots = [bus for bus in neighbours if bus not in targets]
+    roots = sorted(bus for bus in buses if bus not in targets)
     if len(roots) > 1:
         raise InputError.at(
             network.loc,
