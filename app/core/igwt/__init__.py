@@ -1,0 +1,1 @@
+"""The inhomogeneous Galton-Watson tree of Rasmussen, Pedersen and Olsen."""
