@@ -1,8 +1,11 @@
-"""What all schemas, and all kinds of stored model, have in common."""
+"""What all schemas have in common."""
 
-from typing import Literal
+import math
+from collections.abc import Iterable
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, GetPydanticSchema
+from pydantic_core import core_schema
 
 
 class Schema(BaseModel):
@@ -13,8 +16,22 @@ class Schema(BaseModel):
     )
 
 
-class ModelDocument(Schema):
-    """The stored JSON of a model."""
+def is_none(value: object) -> bool:
+    """For `exclude_if`, on a field that is left out of JSON when it has no value."""
+    return value is None
 
-    version: Literal[1] = 1
-    """The version of this format."""
+
+def finite(value: float | None) -> float | None:
+    """JSON has no NaN or infinity, so an undefined number is null."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def one_of(names: Iterable[str]) -> GetPydanticSchema:
+    """Restricts a string to the names in a table, just as a Literal of them would."""
+    expected = list(names)
+    return GetPydanticSchema(lambda _source, _handler: core_schema.literal_schema(expected))
+
+
+def example(**fields: Any) -> ConfigDict:
+    """A `model_config` that shows this request in the API's docs. Tests send it as it stands."""
+    return ConfigDict(json_schema_extra={"examples": [fields]})

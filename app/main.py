@@ -1,0 +1,65 @@
+"""The ASGI application. `app.main:app` is public, and reads its settings from the environment."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi_offline import FastAPIOffline
+
+from app import __version__
+from app.routers import fit, models, moments, networks, operations, simulate
+from app.server import process
+from app.server.errors import ERROR_RESPONSES, handle_errors
+from app.server.gate import Capacity, Gate
+from app.server.logs import ensure_logging
+from app.server.observer import Metrics, Observer
+from app.server.openapi import describe_api_key
+from app.services.models import ModelCache
+from app.settings import Settings, load_settings
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    settings = settings or load_settings()
+    cache, capacity = ModelCache(settings), Capacity(settings)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        process.check_workers(process.hosted_workers(), settings)
+        process.tune()
+        ensure_logging(settings.log_level)
+        yield
+        cache.close()
+
+    app = FastAPIOffline(
+        title="gridgrove",
+        version=__version__,
+        summary="Learn what low-voltage grids look like, and generate realistic ones.",
+        license_info={"name": "MIT", "identifier": "MIT"},
+        lifespan=lifespan,
+        generate_unique_id_function=lambda route: route.name,
+        form_limits={"max_files": settings.max_files, "max_fields": 10},
+        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
+        static_url="/docs-assets",
+        redoc_url=None,
+    )
+    app.state.capacity, app.state.metrics = capacity, Metrics(capacity, cache)
+    app.include_router(operations.router)
+    for resource in simulate, fit, networks, moments, models:
+        app.include_router(resource.router, responses=ERROR_RESPONSES)
+    describe_api_key(app)
+    handle_errors(app)
+    app.add_middleware(Gate, settings=settings, models=cache, capacity=capacity)
+    app.add_middleware(Observer, metrics=app.state.metrics)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["Authorization", "X-API-Key", "X-Request-Id"],
+            expose_headers=["X-Model-Id", "X-Seed", "X-Request-Id", "Retry-After"],
+        )
+    return app
+
+
+app = create_app()

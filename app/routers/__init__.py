@@ -1,0 +1,1 @@
+"""HTTP only, one file a resource."""

@@ -1,0 +1,116 @@
+"""The requests and the response of /fit."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from app.core.igwt.spec import needs_variance
+from app.schemas.base import Schema, example, is_none
+from app.schemas.igwt import Families, MeanForm, VarianceForm
+from app.schemas.models import StoredModel
+from app.schemas.networks import CleaningOptions, CleaningSummary, CountRow, Networks, UploadOptions
+from app.schemas.reading import FileSummary
+
+EXAMPLE_NETWORKS = [
+    {"name": "village", "parents": [-1, 0, 0, 0, 1, 1, 1, 2, 2, 4, 4, 4, 4, 7, 7]},
+    {"name": "street", "parents": [-1, 0, 0, 1, 1, 1, 3, 3, 6, 6, 6]},
+    {
+        "name": "farms",
+        "edges": [["busbar", "a"], ["a", "b"], ["a", "c"], ["busbar", "d"]],
+        "root": "busbar",
+        "loads": ["b", "b", "c", "d"],
+    },
+]
+
+
+class FitSpec(Schema):
+    """What to fit. Whatever is left out is chosen by AIC."""
+
+    kind: Literal["igwt", "splitting"] | None = None
+    offspring: Families | None = Field(default=None, exclude_if=is_none)
+    """This and the two forms belong to the kind "igwt", and imply it."""
+    mean: MeanForm | None = Field(default=None, exclude_if=is_none)
+    variance: VarianceForm | None = Field(default=None, exclude_if=is_none)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.offspring or self.mean or self.variance:
+            if self.kind not in (None, "igwt"):
+                raise ValueError(
+                    f'The kind "{self.kind}" has no offspring, mean or variance. Leave them out.'
+                )
+            self.kind = "igwt"
+        if self.offspring and self.variance and not needs_variance(tuple(self.offspring)):
+            raise ValueError('In these families the mean fixes the variance. Leave "variance" out.')
+        return self
+
+
+class FitRequest(CleaningOptions):
+    model_config = example(networks=EXAMPLE_NETWORKS)
+
+    networks: Networks | None = None
+    counts: Annotated[list[CountRow], Field(fail_fast=True)] | None = None
+    """In place of `networks`: all that an IGWT needs, and it reveals no topology."""
+    spec: FitSpec | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.networks is None) == (self.counts is None):
+            raise ValueError('A fit needs "networks" or "counts". Give exactly one of them.')
+        return self
+
+
+class FitFilesOptions(UploadOptions):
+    """The `options` of /fit/files."""
+
+    spec: FitSpec | None = None
+
+
+class Parameter(Schema):
+    name: str
+    estimate: float
+    std_error: float | None
+    """Null on a boundary, or where the data do not identify the parameter."""
+    ci95: Annotated[list[float], Field(min_length=2, max_length=2)] | None
+
+
+class Candidate(Schema):
+    spec: FitSpec
+    """Send it as `spec` to get this candidate's model."""
+    log_likelihood: float
+    degrees_of_freedom: float
+    aic: float
+    delta_aic: float
+    """How far it is behind the best."""
+    converged: bool
+
+
+class Sample(Schema):
+    """Null where a count table does not tell, and for the variance of one network."""
+
+    mean: float | None
+    variance: float | None
+
+
+class DataSummary(Schema):
+    networks: int
+    """How many were used."""
+    vertices: Sample
+    consumers: Sample
+    height: Sample
+    cleaning: CleaningSummary | None
+    """Null for a count table."""
+
+
+class FitResponse(StoredModel):
+    log_likelihood: float
+    """Of the ordered trees, with all constants, so that all candidates compare."""
+    aic: float
+    converged: bool
+    parameters: list[Parameter]
+    candidates: list[Candidate]
+    """Best first."""
+    data: DataSummary
+    files: list[FileSummary]
+    """For an upload, what was made of each file."""
+    warnings: list[str]

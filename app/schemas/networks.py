@@ -1,0 +1,125 @@
+"""Networks and count tables as JSON, and what was made of them."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, GetPydanticSchema, model_validator
+from pydantic_core import core_schema
+
+from app.core.errors import Place
+from app.core.network import Network, network_from_parents
+from app.schemas.base import Schema
+from app.schemas.reading import FileSummary, ReadSettings
+
+_BUS_ID = core_schema.union_schema(
+    [core_schema.str_schema(strict=True), core_schema.int_schema(strict=True)],
+    custom_error_type="bus_id",
+    custom_error_message="A bus id should be a string or an integer",
+)
+BusId = Annotated[str | int, GetPydanticSchema(lambda _source, _handler: _BUS_ID)]
+_Edge = Annotated[list[BusId], Field(min_length=2, max_length=2)]
+_Length = Annotated[float, Field(ge=0, le=1e7)]
+
+
+class NetworkInput(Schema):
+    """One real network, as either `parents` or `edges`."""
+
+    name: str | int | None = None
+    index: int | None = None
+    """Stands in for the name, so that generated grids can be sent back as they are."""
+    parents: Annotated[list[int], Field(fail_fast=True)] | None = None
+    """Each vertex's parent, as an index into this list; -1 at the root."""
+    edges: Annotated[list[_Edge], Field(fail_fast=True)] | None = None
+    """Pairs of bus ids, where 7 and "7" are one bus."""
+    root: BusId | None = None
+    """With it, edges may point either way. By default it is the bus that no edge points to."""
+    loads: Annotated[list[BusId], Field(fail_fast=True)] | None = None
+    """The bus of each consumer. By default every leaf is a consumer."""
+    lengths_m: Annotated[list[_Length | None], Field(fail_fast=True)] | None = None
+    """The length of each of `edges`, or null where it is unknown."""
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if (self.parents is None) == (self.edges is None):
+            raise ValueError('A network needs "parents" or "edges". Give exactly one of them.')
+        extras = self.root, self.loads, self.lengths_m
+        if self.edges is None and any(extra is not None for extra in extras):
+            raise ValueError(
+                '"root", "loads" and "lengths_m" go with "edges". Leave them out beside "parents".'
+            )
+        if self.lengths_m is not None and len(self.lengths_m) != len(self.edges or ()):
+            raise ValueError('"lengths_m" and "edges" differ in length. Give one for each edge.')
+        return self
+
+    @property
+    def size(self) -> int:
+        return len(self.parents or self.edges or ()) + len(self.loads or ())
+
+    def build(self, loc: Place) -> Network:
+        name = str(next(n for n in (self.name, self.index, loc[-1]) if n is not None))
+        if self.edges is None:
+            return network_from_parents(name, loc, self.parents or ())
+        lengths = self.lengths_m or ()
+        return Network(
+            name,
+            loc,
+            sources=[str(source) for source, _ in self.edges],
+            targets=[str(target) for _, target in self.edges],
+            root=None if self.root is None else str(self.root),
+            loads=None if self.loads is None else [str(bus) for bus in self.loads],
+            lengths_m=[float("nan") if m is None else m for m in lengths] or None,
+        )
+
+
+Networks = Annotated[list[NetworkInput], Field(fail_fast=True)]
+
+
+class CountRow(Schema):
+    """`count` vertices of this generation have this many offspring."""
+
+    generation: int = Field(ge=0, le=10**9)
+    offspring: int = Field(ge=0, le=10**9)
+    count: int = Field(ge=0, le=10**12)
+
+
+class CleaningOptions(Schema):
+    clean: bool = True
+    """Make consumers the leaves, and remove every vertex that has exactly one offspring."""
+    loops: Literal["error", "open"] = "error"
+    """Whether a loop is refused, or opened at its far end and reported."""
+
+
+class UploadOptions(CleaningOptions, ReadSettings):
+    """The `options` of /networks/read."""
+
+
+class CleaningSummary(Schema):
+    """What cleaning did, summed over the networks."""
+
+    networks_given: int
+    networks_skipped: int
+    """Those with no consumer."""
+    parallel_edges: int
+    """Counted once with the edge beside them."""
+    loops_opened: int
+    unreached_buses: int
+    unreached_loads: int
+    pruned_buses: int
+    """Those that lead to no load."""
+    contracted_buses: int
+    """Those with exactly one offspring."""
+
+
+class CleanNetwork(Schema):
+    name: str
+    parents: list[int]
+    """Breadth-first; the root's is -1."""
+
+
+class ReadResponse(Schema):
+    networks: list[CleanNetwork]
+    counts: list[CountRow]
+    """All that an IGWT fit needs."""
+    cleaning: CleaningSummary | None
+    """Null if the files held a count table."""
+    files: list[FileSummary]
+    warnings: list[str]

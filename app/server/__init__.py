@@ -1,0 +1,1 @@
+"""What every route shares: admission, threads, errors, logs and metrics."""

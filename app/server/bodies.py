@@ -1,0 +1,70 @@
+"""Reads request bodies, parsing the large ones off the event loop."""
+
+from collections.abc import Callable, Coroutine
+from typing import Annotated, Any
+
+from fastapi import File, Request, Response, UploadFile
+from fastapi.routing import APIRoute
+from starlette.requests import ClientDisconnect
+
+from app.core.budget import AbandonedError
+from app.core.errors import InputError
+from app.readers import Upload
+from app.schemas.base import Schema
+from app.schemas.problems import S, parse_json, validate
+from app.server.work import work_of
+
+_SMALL_BODY = 4096
+
+Files = Annotated[
+    list[UploadFile],
+    File(description="Tables, workbooks, OpenDSS, JSON or GraphML; loose, zipped or gzipped."),
+]
+
+
+class JsonRoute(APIRoute):
+    """Validates a JSON body before FastAPI would, which it does on the event loop."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handler = super().get_route_handler()
+        schema = self.body_field.field_info.annotation if self.body_field else None
+        if not (isinstance(schema, type) and issubclass(schema, Schema)):
+            return handler
+
+        async def validated_first(request: Request) -> Response:
+            if "json" not in request.headers.get("content-type", "").lower():
+                message = 'This route takes JSON. Send it with "Content-Type: application/json".'
+                raise InputError.at((), message, "content_type")
+            try:
+                body = await request.body()
+            except ClientDisconnect:
+                raise AbandonedError from None
+            parsed = await work_of(request).run(
+                lambda: validate(schema, parse_json(body)), quick=len(body) <= _SMALL_BODY
+            )
+            return await handler(_Validated(request, body, parsed))
+
+        return validated_first
+
+
+class _Validated(Request):
+    def __init__(self, request: Request, body: bytes, parsed: Schema) -> None:
+        super().__init__(request.scope, request.receive)
+        self._raw, self._parsed = body, parsed
+
+    async def body(self) -> bytes:
+        return self._raw
+
+    async def json(self) -> Schema:
+        return self._parsed
+
+
+def read_uploads(files: list[UploadFile]) -> list[Upload]:
+    return [Upload(file.filename or "file", file.file.read()) for file in files]
+
+
+def read_options(schema: type[S], text: str) -> S:
+    try:
+        return validate(schema, parse_json(text or "{}"))
+    except InputError as error:
+        raise error.under("options") from None

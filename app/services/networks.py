@@ -1,0 +1,108 @@
+"""From JSON networks, count tables or uploaded files to the data that a fit or a check uses."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+
+from app.core.cleaning import Cleaned, clean_networks
+from app.core.counts import Counts
+from app.core.errors import InputError, Problem, TooLargeError
+from app.core.network import Network
+from app.readers import Upload, read_files
+from app.schemas.networks import (
+    CleaningOptions,
+    CleaningSummary,
+    CleanNetwork,
+    CountRow,
+    NetworkInput,
+    ReadResponse,
+    UploadOptions,
+)
+from app.schemas.reading import FileSummary
+from app.settings import Settings
+
+
+@dataclass(frozen=True)
+class Data:
+    counts: Counts
+    cleaned: Cleaned | None
+    """None when only a count table was given."""
+    warnings: list[str]
+    field: str
+    """The request's field that held the data."""
+    files: Sequence[FileSummary] = ()
+
+    def cleaning(self) -> CleaningSummary | None:
+        return CleaningSummary(**asdict(self.cleaned.tally)) if self.cleaned else None
+
+
+def from_json(inputs: Sequence[NetworkInput], options: CleaningOptions, settings: Settings) -> Data:
+    if (size := sum(network.size for network in inputs)) > settings.max_edges:
+        raise TooLargeError.at(
+            ("networks",),
+            f"These networks have {size:,} edges and loads, and the limit is "
+            f"{settings.max_edges:,}. Send fewer or a count table, or raise GRIDGROVE_MAX_EDGES.",
+            "too_many_edges",
+        )
+    networks: list[Network] = []
+    problems: list[Problem] = []
+    for place, network in enumerate(inputs):
+        try:
+            networks.append(network.build(("networks", place)))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems[:20])
+    return _from_networks(networks, options, "networks")
+
+
+def from_rows(rows: Sequence[CountRow]) -> Data:
+    try:
+        counts = Counts.from_rows((row.generation, row.offspring, row.count) for row in rows)
+    except InputError as error:
+        raise error.under("counts") from None
+    return _from_counts(counts, "counts")
+
+
+def from_files(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) -> Data:
+    read_options = options.to_options(open_loops=options.loops == "open")
+    reading = read_files(uploads, read_options, settings.read_limits())
+    if reading.counts is not None and not reading.networks:
+        data = _from_counts(reading.counts, "files")
+    else:
+        data = _from_networks(reading.networks, options, "files")
+    files = [FileSummary(**asdict(report)) for report in reading.files]
+    return replace(data, warnings=reading.warnings + data.warnings, files=files)
+
+
+def read(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) -> ReadResponse:
+    data = from_files(uploads, options, settings)
+    trees = zip(data.cleaned.names, data.cleaned.forest, strict=True) if data.cleaned else ()
+    return ReadResponse(
+        networks=[CleanNetwork(name=name, parents=tree.tolist()) for name, tree in trees],
+        counts=[CountRow(generation=n, offspring=k, count=c) for n, k, c in data.counts.rows()],
+        cleaning=data.cleaning(),
+        files=list(data.files),
+        warnings=data.warnings,
+    )
+
+
+def _from_networks(networks: Sequence[Network], options: CleaningOptions, field: str) -> Data:
+    if not networks:
+        raise InputError.at((field,), "There are no networks. Give at least one.", "no_networks")
+    cleaned = clean_networks(networks, clean=options.clean, open_loops=options.loops == "open")
+    if not len(cleaned.forest):
+        raise InputError.at(
+            (field,),
+            "No network has a consumer that its root reaches. Check that the loads name the "
+            "buses as the edges do, or leave the loads out to make every leaf a consumer. "
+            + " ".join(cleaned.warnings[:3]),
+            "no_networks",
+        )
+    return Data(Counts.of(cleaned.forest), cleaned, cleaned.warnings, field)
+
+
+def _from_counts(counts: Counts, field: str) -> Data:
+    try:
+        return Data(counts, None, counts.check(), field)
+    except InputError as error:
+        raise error.under(field) from None

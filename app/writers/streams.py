@@ -1,0 +1,74 @@
+"""The formats that hold any number of grids, one after another.
+
+A whole batch's numbers are turned into text by one call, and the punctuation between grids is
+put in afterwards. That is several times faster than a call for each grid.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import orjson
+
+from app.core.arrays import Ints
+from app.writers.batch import Batch
+from app.writers.electrical_json import electrical_json
+
+
+@dataclass(frozen=True)
+class StreamFormat:
+    extension: str
+    media_type: str
+    header: bytes
+    write: Callable[[Batch], bytes]
+    failure: Callable[[bytes], bytes]
+    """From an error as JSON, a last line that no reader takes for a grid."""
+
+
+def write_ndjson(batch: Batch) -> bytes:
+    indices = batch.indices.tolist()
+    if batch.electrical is not None:
+        grids = zip(indices, batch.forest, electrical_json(batch), strict=True)
+        return b"".join(
+            _dumps({"index": index, "parents": parents, "electrical": electrical}) + b"\n"
+            for index, parents, electrical in grids
+        )
+    numbers = _dumps(batch.forest.parents)[1:-1].split(b",-1")  # only a root's parent is -1
+    numbers[0] = numbers[0][2:]
+    fields: list[int | bytes] = [0] * (2 * len(indices))
+    fields[0::2], fields[1::2] = indices, numbers
+    return b'{"index":%d,"parents":[-1%b]}\n' * len(indices) % tuple(fields)
+
+
+def write_csv(batch: Batch) -> bytes:
+    """A row for each edge. A grid of one vertex has a row with an empty `to`."""
+    forest = batch.forest
+    alone = forest.sizes[forest.tree] == 1
+    columns = (
+        batch.indices[forest.tree],
+        np.maximum(forest.parents, 0),
+        np.where(alone, -1, forest.position),
+    )
+    rows = _dumps(np.column_stack(columns)[alone | (forest.parents >= 0)])
+    return rows[2:-2].replace(b"],[", b"\n").replace(b"-1", b"") + b"\n"
+
+
+def _dumps(value: Ints | dict[str, object]) -> bytes:
+    return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+STREAM_FORMATS: dict[str, StreamFormat] = {
+    "ndjson": StreamFormat(
+        "ndjson", "application/x-ndjson", b"", write_ndjson, lambda e: b'{"error":%b}\n' % e
+    ),
+    "csv": StreamFormat(
+        "csv",
+        "text/csv",
+        b"network,from,to\n",
+        write_csv,
+        lambda error: (
+            b'"error: the stream failed, so this file is incomplete. %b\n'
+            % error.replace(b'"', b"'")
+        ),  # its quote is never closed
+    ),
+}
