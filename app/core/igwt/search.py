@@ -77,6 +77,9 @@ class _Space:
     def height(self, x: Floats) -> float:
         return float(self.likelihood(self.params(x[None]))[0])
 
+    def depth(self, x: Floats) -> float:
+        return min(-self.height(x), 1e100)
+
     def slope(self, x: Floats) -> tuple[float, Floats]:
         """The value and, by central differences within the bounds, the gradient."""
         steps = np.diag(1e-6 * (np.abs(x) + 1e-2))
@@ -168,10 +171,10 @@ class _Space:
             simplex = np.vstack((x, np.clip(x + steps, self.lower, self.upper)))
             options: Any = {"xatol": np.inf, "fatol": 1e-6, "maxfev": 100 * len(x)}
             result = minimize(
-                lambda x: min(-self.height(x), 1e300),
+                self.depth,
                 x,
                 method="Nelder-Mead",
-                bounds=list(zip(self.lower.tolist(), self.upper.tolist(), strict=True)),
+                bounds=Bounds(self.lower, self.upper),
                 options=options | {"initial_simplex": simplex, "adaptive": True},
             )
             x = max(x, result.x, key=self.height)

@@ -1,0 +1,1 @@
+"""Commands for maintainers. Run one as `python -m scripts.<name>`."""
