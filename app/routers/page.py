@@ -1,0 +1,66 @@
+"""The web page and its assets, from the files in app/web."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+from fastapi import APIRouter, HTTPException, Request, Response
+
+router = APIRouter(include_in_schema=False)
+
+_MEDIA_TYPES = {
+    "html": "text/html",
+    "css": "text/css",
+    "js": "text/javascript",
+    "svg": "image/svg+xml",
+}
+"""Not from `mimetypes`, which on some Windows machines makes scripts plain text."""
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
+    "img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    # Browsers ask each time, so that they never mix the modules of two releases.
+    "Cache-Control": "no-cache",
+}
+
+
+@dataclass(frozen=True)
+class _Asset:
+    content: bytes
+    media_type: str
+    etag: str
+
+
+@cache
+def _assets() -> dict[str, _Asset]:
+    """A request picks from this table, so no path of its own reaches the file system."""
+    assets = {}
+    for file in files("app").joinpath("web").iterdir():
+        if media_type := _MEDIA_TYPES.get(file.name.rpartition(".")[2]):
+            content = file.read_bytes()
+            etag = f'"{hashlib.sha256(content).hexdigest()[:32]}"'
+            assets[file.name] = _Asset(content, media_type, etag)
+    return assets
+
+
+@router.api_route("/", methods=["GET", "HEAD"])
+async def page(request: Request) -> Response:
+    return _respond("index.html", request)
+
+
+@router.api_route("/static/{name}", methods=["GET", "HEAD"])
+async def page_asset(name: str, request: Request) -> Response:
+    return _respond(name, request)
+
+
+def _respond(name: str, request: Request) -> Response:
+    asset = _assets().get(name)
+    if asset is None:
+        raise HTTPException(404)
+    headers = _HEADERS | {"ETag": asset.etag}
+    if asset.etag in request.headers.get("if-none-match", ""):
+        return Response(status_code=304, headers=headers)
+    return Response(asset.content, headers=headers, media_type=asset.media_type)
