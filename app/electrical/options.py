@@ -21,7 +21,7 @@ class Options:
 
     max_drop_percent: float = 6.0
     max_loading_percent: float = 80.0
-    max_parallel: int = 12
+    max_parallel: int = 50
 
     # The operating point. Nothing below affects lengths, cables, the transformer or phases.
     source_pu: float = 1.0

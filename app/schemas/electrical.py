@@ -74,8 +74,9 @@ class ElectricalOptions(Schema):
     max_parallel: int = Field(
         default=_DEFAULT.max_parallel,
         ge=1,
-        le=50,
-        description="The most cables, or transformers, that may be put in parallel.",
+        le=500,
+        description="The most cables, or transformers, that may be put in parallel. The default "
+        "is far beyond practice, so that even outsize grids solve.",
     )
     source_pu: float = Field(
         default=_DEFAULT.source_pu, ge=0.9, le=1.1, description="The source's voltage."

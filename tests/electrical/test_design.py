@@ -159,7 +159,7 @@ def test_real_trees_keep_their_limits_with_their_own_lengths(country):
     ("tree", "options", "expected"),
     [
         (comb(3000), {}, "The design voltage drop is"),
-        (star(100_000), {}, "The design transformer loading is"),
+        (star(100_000), {"max_parallel": 4}, "The design transformer loading is"),
         ([-1, 0, *[1] * 400], {"max_parallel": 1}, "The design cable loading is"),
         (bushy(100), {"source_pu": 0.91}, "The lowest voltage is"),
         (bushy(100), {"pv_share": 1, "pv_kw": 9, "load_scale": 0}, "The highest voltage is"),

@@ -16,6 +16,9 @@ STYLES = np.array([-2.0, -1.0, 0.0, 1.0, 2.0])
 STYLE_WEIGHTS = np.array([1, 4, 6, 4, 1]) / 16
 """A grid's hidden style, which all its junctions share: binomial, with mean 0 and variance 1."""
 
+MAX_BRANCHES = 1_000
+"""Of one junction. The sampler takes a round for each."""
+
 ROOT = 0
 """The `origin` of a root."""
 
@@ -83,7 +86,7 @@ def sub_junctions(reach: int, size: Ints, origin: Ints) -> Situation:
     offset = None
     if size.max(initial=0) > reach:
         offset = np.outer([-_FADE, -_FADE, 0, 0, 0], np.maximum(size / reach - 1, 0))
-    return Situation(size, origin, 0, size >> 1, offset=offset)
+    return Situation(size, origin, 0, np.minimum(size >> 1, MAX_BRANCHES), offset=offset)
 
 
 def own_consumers(size: Ints, origin: Ints, branches: Ints) -> Situation:

@@ -7,10 +7,10 @@ from app.core.arrays import Floats
 from app.core.errors import InputError, listed
 from app.core.forest import Forest
 from app.core.model import Estimate, Fit
-from app.core.splitting.choices import STYLE_WEIGHTS, STYLES
+from app.core.splitting.choices import MAX_BRANCHES, STYLE_WEIGHTS, STYLES
 from app.core.splitting.model import Splitting
 from app.core.splitting.objective import Objective
-from app.core.splitting.observations import Observations, observe
+from app.core.splitting.observations import Observations, most_branches, observe
 from app.core.splitting.penalised import Z95, Optimum, Penalty, maximise
 from app.core.splitting.priors import Layout, layouts, reach_for
 from app.core.splitting.rules import COEFFICIENT_LIMIT, Rule
@@ -63,6 +63,13 @@ def _check(forest: Forest) -> None:
             (),
             f"A network has {largest:,} consumers, and a splitting model allows {MAX_CONSUMERS:,}. "
             "Send one network for each transformer.",
+            "network_too_large",
+        )
+    if (widest := most_branches(forest)) > MAX_BRANCHES:
+        raise InputError.at(
+            (),
+            f"A junction feeds {widest:,} other junctions, and a splitting model allows "
+            f"{MAX_BRANCHES:,}. Send one network for each transformer.",
             "network_too_large",
         )
 

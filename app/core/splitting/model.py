@@ -10,8 +10,8 @@ from app.core.errors import InputError
 from app.core.forest import Forest
 from app.core.model import Moment, Moments, MomentsQuery, Sampler, Size
 from app.core.simulated_moments import simulate_moments
-from app.core.splitting.choices import STYLE_WEIGHTS, STYLES
-from app.core.splitting.observations import Observations, observe
+from app.core.splitting.choices import MAX_BRANCHES, STYLE_WEIGHTS, STYLES
+from app.core.splitting.observations import Observations, most_branches, observe
 from app.core.splitting.rules import Rule
 from app.core.splitting.sampling import SplittingSampler
 from app.core.splitting.sizes import MAX_CONSUMERS, SizeLaw
@@ -32,7 +32,8 @@ class Splitting:
         return []
 
     def log_likelihood(self, forest: Forest) -> float:
-        if (forest.offspring == 1).any() or (forest.consumers > MAX_CONSUMERS).any():
+        too_large = (forest.consumers > MAX_CONSUMERS).any() or most_branches(forest) > MAX_BRANCHES
+        if too_large or (forest.offspring == 1).any():
             return -math.inf
         sizes = float(self.size_law.log_pmf[np.sort(forest.consumers)].sum())
         return sizes + self._log_likelihood_given_sizes(observe(forest, self.reach))

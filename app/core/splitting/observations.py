@@ -35,8 +35,13 @@ class Observations:
     """The log probability of the order of all siblings, given their sizes."""
 
 
+def most_branches(forest: Forest) -> int:
+    """The largest number of sub-junctions of any junction."""
+    return int(np.bincount(forest.up[(forest.parents >= 0) & ~forest.is_leaf]).max(initial=0))
+
+
 def observe(forest: Forest, reach: int) -> Observations:
-    """For a forest in which no vertex has exactly one offspring."""
+    """For trees that the model can make."""
     size, tree = forest.consumers_below, forest.tree
     origin = choices.origin_of(size[forest.up] - size, forest.parents == 0)
     below = np.flatnonzero((forest.parents >= 0) & ~forest.is_leaf)

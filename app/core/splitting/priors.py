@@ -55,7 +55,7 @@ _BELIEFS = {
     "own_consumers.log_shape": _Belief(_CONSTANT, _CONSTANT, 0.0, 0.2),
     "branches.smallest": _Belief(_OCTAVES, _COARSE, 0.0, 1.0, style=0.3),
     "branches.log_scale": _Belief(_COARSE, _COARSE, 0.0, 0.7, style=-0.1),
-    "branches.log_shape": _Belief(_COARSE, _CONSTANT, 0.0, 0.3),
+    "branches.log_shape": _Belief(_COARSE, _COARSE, 0.0, 0.6),
 }
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import digamma, expit, log_softmax, logit, logsumexp
@@ -15,6 +15,8 @@ from app.core.splitting.sizes import LEAST_PROBABILITY, MEAN_RANGE, SHAPE_RANGE,
 _MOST_COMPONENTS = 3
 _SIZES_PER_COMPONENT = 20
 """Distinct sizes. With fewer, a component could settle on single networks."""
+_FEWEST_FOR_VARIANCE = 10
+_VARIANCE_BAND = (0.87, 1.15)
 _PSEUDO_COUNT = 1e-3
 _USUAL_SHAPE = 3.0
 _SPREADS = (1.5, 3.0, 1.0)
@@ -75,7 +77,7 @@ def fit_sizes(consumers: Ints) -> SizeFit:
             _stored(part.mean, *MEAN_RANGE),
             _stored(part.shape, *SHAPE_RANGE),
         )
-        for part in _components(best.coefficients)
+        for part in _match_variance(_components(best.coefficients), several)
     )
     single = _single(len(consumers) - len(several), len(consumers))
     return SizeFit(
@@ -100,6 +102,22 @@ def _components(coefficients: Floats) -> list[Component]:
     log_weights, log_means, log_shapes = coefficients.clip(-25, 25).reshape(3, -1)
     columns = np.exp(log_softmax(log_weights)), 2 + np.exp(log_means), np.exp(log_shapes)
     return [Component(*row) for row in np.transpose(columns).tolist()]
+
+
+def _match_variance(parts: list[Component], sizes: Ints) -> list[Component]:
+    """Scale the shapes just enough to bring the variance within a band about that of the sizes.
+
+    Maximum likelihood matches the mean, but it can miss the variance if the sizes are skewed
+    otherwise than the family is. The scaling is at most fourfold, and mostly there is none.
+    """
+    if len(sizes) < _FEWEST_FOR_VARIANCE:
+        return parts
+    weight, mean, shape = np.array([(p.weight, p.mean - 2, p.shape) for p in parts]).T
+    fixed = weight @ (mean + mean**2) - (weight @ mean) ** 2
+    from_shapes = weight @ (mean**2 / shape)
+    low, high = (np.multiply(_VARIANCE_BAND, sizes.var(ddof=1)) - fixed) / from_shapes
+    factor = float(np.clip(np.clip(1, low, high), 0.25, 4))
+    return [replace(part, shape=part.shape / factor) for part in parts]
 
 
 def _single(ones: int, networks: int) -> Estimate:

@@ -120,6 +120,16 @@ def test_the_error_of_the_mean_size_is_that_of_a_sample_mean():
     assert mean.std_error == pytest.approx(stats.sem(sizes), rel=0.1)
 
 
+@pytest.mark.parametrize(
+    "sizes", [[5, 9, *range(100, 200, 5)], [*range(40, 80, 2), 300]], ids=["left", "right"]
+)
+def test_the_size_law_keeps_the_mean_and_variance_of_skewed_sizes(sizes):
+    pmf = np.exp(fit_sizes(np.array(sizes)).law.log_pmf)
+    mean, square = (pmf @ np.arange(len(pmf)) ** power for power in (1, 2))
+    assert mean == pytest.approx(np.mean(sizes), rel=0.01)
+    assert 0.85 < (square - mean**2) / np.var(sizes, ddof=1) < 1.17
+
+
 def test_the_order_of_networks_and_siblings_changes_nothing():
     forest = draw(TRUTH, 80)
     assert fit_splitting(shuffled(forest, np.random.default_rng(0))) == fit_splitting(forest)
@@ -160,6 +170,7 @@ def test_scarce_data_give_a_sensible_model(forest):
         ([[-1, 0, 1, 1]], "Clean them"),
         ([], "Send at least one"),
         ([[-1] + [0] * (MAX_CONSUMERS + 1)], "one network for each transformer"),
+        ([[-1] + [0] * 1001 + [1 + n // 2 for n in range(2002)]], "feeds 1,001 other junctions"),
     ],
 )
 def test_networks_that_cannot_be_fitted_are_refused(trees, advice):

@@ -76,7 +76,14 @@ def test_the_likelihood_adds_over_trees_and_ignores_their_order():
     assert MODEL.log_likelihood(other_order) == MODEL.log_likelihood(forest)
 
 
-@pytest.mark.parametrize("parents", [[-1, 0, 1, 1], [-1] + [0] * (MAX_CONSUMERS + 1)])
+@pytest.mark.parametrize(
+    "parents",
+    [
+        [-1, 0, 1, 1],
+        [-1] + [0] * (MAX_CONSUMERS + 1),
+        [-1] + [0] * 1001 + [1 + n // 2 for n in range(2002)],
+    ],
+)
 def test_a_tree_that_the_model_never_makes_has_no_likelihood(parents):
     assert MODEL.log_likelihood(Forest.from_parents([parents])) == -math.inf
 
