@@ -34,7 +34,7 @@ def unpack(uploads: Sequence[Upload], job: Job) -> list[File]:
         file, depth = waiting.pop()
         _name_apart(file, copies)
         files.append(file)
-        if (kind := _kind(file)) is None:
+        if (kind := _kind(file, job)) is None:
             continue
         if depth >= job.limits.max_archive_depth:
             limit = f"{job.limits.max_archive_depth} archives inside one another"
@@ -82,13 +82,16 @@ def zip_members(file: File, job: Job, wanted: Callable[[str], bool]) -> Iterator
                 yield entry.filename, _drain(member.read)
 
 
-def _kind(file: File) -> str | None:
+def _kind(file: File, job: Job) -> str | None:
     data = file.data
     if is_clutter(file):
         return None
     if data.startswith(b"\x1f\x8b"):
         return "gzip"
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        # Even listing a zip takes memory for each entry. Workbooks inside it add to this count.
+        if data.count(b"PK\x01\x02") > 20 * job.limits.max_files + 1000:
+            raise over_limit(file, f"{job.limits.max_files:,} files", "max_files")
         return None if _is_document(file) else "zip"
     return "tar" if data[257:265] in (b"ustar\x0000", b"ustar  \0") else None
 

@@ -78,9 +78,6 @@ def low_voltage_networks(file: File, circuit: Circuit, job: Job, root: str | Non
     del neighbours
     whole = _low_voltage_part(file, circuit, above, _busbars(circuit, names))
     networks = divide(file, whole, names, split=job.options.split_meshes)
-    for network in networks:
-        if not network.sources and network.loads is None:
-            network.loads = []
     if len(networks) == 1:
         networks[0].name = file.title
     return networks

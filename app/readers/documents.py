@@ -12,15 +12,13 @@ from app.core.errors import quoted
 from app.readers.job import File, Job
 from app.readers.text import decode, lines
 
-Place = tuple[str | int, ...]
 _SUFFIXES = (".json", ".ndjson", ".jsonl")
 
 
 def is_json(file: File, head: str) -> bool:
     after = head[1:200].lstrip()[:1]
-    if head.startswith("{"):
-        return after in ('"', "}", "") or file.suffix in _SUFFIXES
-    return head.startswith("[") and (after in ("{", "[") or file.suffix in _SUFFIXES)
+    is_named = file.suffix in _SUFFIXES and ("{" in head or head.startswith("["))
+    return is_named or head[:1] + after in ('{"', "{}", "[{", "[[")
 
 
 def documents(file: File, job: Job) -> Iterator[tuple[int | None, Any]]:

@@ -14,7 +14,7 @@ from app.readers.tables.table import MOST_COLUMNS, Table
 Attributes = dict[str, object]
 
 _KIND_NAMES = ("kind", "type", "role", "nodetype")
-_ROOT_KINDS = {"root", "transformer", "trafo", "slack", "source", "substation"}
+_ROOT_KINDS = ("root", "transformer", "trafo", "substation", "slack", "source")
 _LOAD_KINDS = {"consumer", "load", "customer", "household"}
 
 
@@ -89,7 +89,8 @@ def _roots(file: File, graph: Graph, nodes: Table, kinds: dict[str, str], job: J
         return [root]
     marks = zip(graph.nodes, nodes.columns.get("root", []), strict=False)
     roots = [node for node, mark in marks if cells.truth(mark)]
-    roots = roots or [node for node, kind in kinds.items() if kind in _ROOT_KINDS]
+    for wanted in _ROOT_KINDS:
+        roots = roots or [node for node, kind in kinds.items() if kind == wanted]
     if not roots and len(graph.nodes) == 1 and not graph.edges:
         return list(graph.nodes)
     if not roots and not graph.directed and graph.edges and job.options.root is None:

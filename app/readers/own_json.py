@@ -1,10 +1,11 @@
 """Our own JSON: exported grids, the networks of the API, and counts."""
 
+import re
 from typing import Any
 
-from app.core.errors import listed
+from app.core.errors import Place, listed
 from app.core.network import Network, network_from_parents
-from app.readers.documents import Place, as_list, as_object, identifier, shown
+from app.readers.documents import as_list, as_object, identifier, shown
 from app.readers.job import File, Job
 
 _EDGE_FIELDS = {"name", "edges", "root", "loads"}
@@ -101,6 +102,8 @@ def _read_counts(file: File, rows: Any, job: Job) -> None:
 
 
 def _whole(file: File, value: object, least: int, *place: str | int) -> int:
+    if isinstance(value, str) and re.fullmatch(r"-?[0-9]{1,15}", value):
+        value = int(value)
     is_whole = type(value) is int or (isinstance(value, float) and value.is_integer())
     if is_whole and isinstance(value, int | float) and least <= value < 10**15:
         return int(value)

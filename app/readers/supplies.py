@@ -70,13 +70,20 @@ def divide(file: File, whole: Network, names: Mapping[str, str], *, split: bool)
             lost.append(bus)
         elif (loads := parts[owners[bus]].loads) is not None:
             loads.append(bus)
+    for part in parts.values():
+        if not part.sources and part.loads is None:
+            part.loads = []  # An idle transformer is not a consumer, although it is a leaf.
+    _report(file, cut, list(unfed), lost)
+    return list(parts.values())
+
+
+def _report(file: File, cut: list[str], unfed: list[str], lost: list[str]) -> None:
     if cut:
         file.warn(f"Opened {len(cut):,} loop(s) midway between transformers, at {listed(cut)}.")
     if unfed:
-        file.warn(f"Left out {len(unfed):,} bus(es) that have no supply: {listed(list(unfed))}.")
+        file.warn(f"Left out {len(unfed):,} bus(es) that have no supply: {listed(unfed)}.")
     if lost:
         file.warn(f"Left out {len(lost):,} load(s) that have no supply, on {listed(lost)}.")
-    return list(parts.values())
 
 
 def _owners(whole: Network, roots: list[str], *, split: bool) -> dict[str, str]:

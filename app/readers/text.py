@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 
 from app.core.budget import checkpoint
@@ -16,8 +17,11 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
 ]
 _NOT_CHARACTER_SETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined"}
-_WINDOWS_1252 = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
-"""With the five unassigned bytes kept, so that ids that differ in any code page still differ."""
+_WINDOWS_1252 = {
+    0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)
+}
+"""For bytes that are not UTF-8. Unassigned ones are kept, so ids that differ still differ."""
+_CONTROL = re.compile("[\0-\x08\x0e-\x19]")
 _HEAD = 2**16
 
 
@@ -33,8 +37,9 @@ def head(file: File, encoding: str | None) -> str:
     """The start of the text, to recognise a format by. It is empty for a binary file."""
     start = file.data[:_HEAD]
     known = _evident_encoding(start) or (encoding if encoding and is_encoding(encoding) else None)
-    text = start.decode(known or "utf-8", "replace").rstrip("\0")
-    return "" if "\0" in text else _tidy(text).lstrip()
+    text = start.decode(known or "utf-8", "replace")
+    is_binary = len(set(_CONTROL.findall(text[:4096]))) > 2
+    return "" if is_binary else _tidy(text).lstrip()
 
 
 def decode(file: File, encoding: str | None) -> str:
@@ -55,8 +60,10 @@ def decode(file: File, encoding: str | None) -> str:
                 "encoding",
                 *("line", line),
             ) from None
-    file.note('Not UTF-8, so read as Windows-1252. Set "encoding" if names look wrong.')
-    return _tidy(codecs.charmap_decode(file.data, "strict", _WINDOWS_1252)[0])
+    file.warn(
+        'Text that is not UTF-8 was read as Windows-1252. Set "encoding" if names look wrong.'
+    )
+    return _tidy(file.data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252))
 
 
 def lines(file: File, text: str, longest: int = 2**20) -> Iterator[str]:
@@ -88,6 +95,6 @@ def _evident_encoding(start: bytes) -> str | None:
 
 
 def _tidy(text: str) -> str:
-    """Joined files have byte-order marks inside, and DOS ended a file with Ctrl-Z."""
-    text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\0")
+    """Joined files have byte-order marks inside, exports pad with NUL, and DOS ends with Ctrl-Z."""
+    text = text.replace("\ufeff", "").replace("\u200b", "").replace("\0", "").rstrip("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

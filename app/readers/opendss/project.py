@@ -39,12 +39,14 @@ class Project:
         self.job = job
         self._exact = {file.name: file for file in files}
         self._folded = {file.name.casefold(): file for file in reversed(files)}
+        self._lines = job.allowance(10, "lines of OpenDSS")
         self._texts: dict[File, str] = {}
         self._outlines: dict[File, _Outline] = {}
 
     def text(self, file: File) -> str:
         if file not in self._texts:
             self._texts[file] = decode(file, self.job.options.encoding)
+            self._lines.spend(self._texts[file].count("\n"), file)
         return self._texts[file]
 
     def find(self, target: str, source: File, folders: list[str]) -> tuple[File | None, bool]:

@@ -3,13 +3,13 @@
 import math
 from collections import Counter, defaultdict
 
-from app.core.errors import quoted
+from app.core.errors import listed, quoted
 from app.readers.interface import Role
 from app.readers.job import Job
 from app.readers.tables import cells
 from app.readers.tables.companions import attach
 from app.readers.tables.edges import Draft, finish, read_edges
-from app.readers.tables.headers import subject_and_stem
+from app.readers.tables.headers import key, subject_and_stem
 from app.readers.tables.table import Table
 
 _BUS_ROLES: tuple[Role, ...] = ("from", "to", "bus", "root")
@@ -18,6 +18,7 @@ _COUNT_ROLES: tuple[Role, ...] = ("generation", "offspring", "count")
 
 def assemble(tables: list[Table], job: Job) -> None:
     """Give each table's file its networks or its counts."""
+    _check_mapping(tables, job)
     for table in tables:
         if table.header.kind == "counts":
             _read_counts(table)
@@ -28,6 +29,18 @@ def assemble(tables: list[Table], job: Job) -> None:
         attach([table for table in group if table.header.kind != "edges"], drafts, job)
         for draft in drafts:
             draft.table.file.networks += finish(draft, job)
+
+
+def _check_mapping(tables: list[Table], job: Job) -> None:
+    """A misspelt header in `columns` must not fall back to the usual names unnoticed."""
+    headers = {key(cell) for table in tables for cell in table.header.cells}
+    for role, name in job.options.columns.items():
+        if tables and isinstance(name, str) and key(name) not in headers:
+            raise tables[0].file.error(
+                f'"columns" gives {quoted(name)} as {role}, but no table has that header. This '
+                f"one has {listed(tables[0].header.cells, 20)}.",
+                "unknown_column",
+            )
 
 
 def _read_counts(table: Table) -> None:

@@ -40,7 +40,8 @@ class _Index:
         found = defaultdict(list)
         for draft in self.drafts:
             checkpoint()
-            for bus in {*draft.network.sources, *draft.network.targets, *draft.roots}:
+            network = draft.network
+            for bus in {*network.sources, *network.targets, *draft.roots}.union(*draft.opened):
                 found[bus].append(draft)
         return found
 

@@ -34,6 +34,8 @@ def read(file: File, job: Job) -> list[Table]:
     top = _top(file, text, separator)
     # Text that is no table need not be valid as one, so it is not parsed beyond its top.
     is_table = by_position(job.options.columns) or find_header(top, _subject(file), job)
+    if is_table:
+        job.allowance(2, "lines in a table").spend(text.count("\n"), file)
     rows = _rows(file, text, separator) if is_table else top
     table = read_table(file, None, rows, job, separator)
     return [table] if table else []

@@ -73,6 +73,13 @@ def read_edges(table: Table, job: Job) -> list[Draft]:
             draft.add_loads(repeated(table, ends, consumers[rows], job))
         _add_rows(draft, rows, lengths, is_open)
     _check_lone_buses(table, drafts)
+    _add_named_roots(table, drafts)
+    if len(drafts) > 1 and key(table.header.name("network")).startswith("feeder"):
+        table.note(
+            'Each feeder was read as its own network. If they share a transformer, set "columns" '
+            'to {"network": null}.',
+            warn=True,
+        )
     if is_open and any(is_open):
         table.note(f"Left out {sum(is_open):,} edge(s) marked as open or out of service.")
     return list(drafts.values())
@@ -124,9 +131,6 @@ def _add_rows(
     network, columns = draft.network, draft.table.columns
     sources, targets = columns["from"][rows], columns["to"][rows]
     kept = lengths[rows] if lengths else []
-    if "root" in columns:
-        named = dict.fromkeys(columns["root"][rows])
-        draft.roots += [bus for bus in named if bus] if len(named) == 1 else []
     if is_open or "" in sources or "" in targets:
         edges = []
         for at, (a, b) in enumerate(zip(sources, targets, strict=True)):
@@ -142,6 +146,18 @@ def _add_rows(
     network.targets += targets
     if network.lengths_m is not None:
         network.lengths_m += kept
+
+
+def _add_named_roots(table: Table, drafts: dict[str | None, Draft]) -> None:
+    """A root column names the root's bus on any row. One of yes and no does not say which end."""
+    if "root" not in table.columns or key(table.header.name("root")) in ("isroot", "slack"):
+        return
+    named: dict[str | None, dict[str, None]] = {label: {} for label in drafts}
+    for label, rows in runs(table):
+        named[label].update((bus, None) for bus in table.columns["root"][rows] if bus)
+    if not any({True, False} == set(map(cells.truth, roots)) for roots in named.values()):
+        for label, roots in named.items():
+            drafts[label].roots += roots
 
 
 def _check_lone_buses(table: Table, drafts: dict[str | None, Draft]) -> None:

@@ -98,7 +98,8 @@ _TITLE_WORDS = {
         "roots": "root roots transformer transformers trafo trafos source sources slack",
         "loads": "load loads consumer consumers customer customers household households",
         "buses": "bus buses node nodes vertices buscoords coordinates",
-        "other": "gen gens sgen generator generators pv storage shunt shunts capacitors results",
+        "other": "gen gens sgen generator generators pv storage shunt shunts capacitors res "
+        "results profile profiles shape shapes code codes types geodata",
     }.items()
     for word in words.split()
 }

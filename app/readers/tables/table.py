@@ -104,11 +104,17 @@ def _say_why_not(
     file: File, sheet: str | None, top: list[tuple[int, list[str]]], separator: str
 ) -> None:
     fullest = max(top[:10], key=lambda row: sum(map(bool, row[1])))
+    subject, _ = subject_and_stem(title_of(file, sheet))
+    fix = {"loads": '{"bus": "<header>"}', "roots": '{"root": "<header>"}'}.get(
+        subject or "",
+        '{"from": "<header>", "to": "<header>"}, or to {"from": 1, "to": 2} if there is no header',
+    )
+    # A table that is named for a part of the network is missed; any other is just unrelated.
+    say = file.warn if subject in ("edges", "links", "roots", "loads") else file.note
     what = "Left out" if sheet is None else f"Left out the sheet {quoted(sheet)}"
-    file.note(
-        f"{what}: no known header, such as from and to, in rows like "
-        f'{quoted(separator.join(fullest[1]))}. For edges, set "columns" to {{"from": "<header>", '
-        '"to": "<header>"}, or to {"from": 1, "to": 2} if there is no header.'
+    say(
+        f"{what}: no known columns in rows like {quoted(separator.join(fullest[1]))}. To read it, "
+        f'set "columns" to {fix}.'
     )
 
 

@@ -1,0 +1,39 @@
+from dataclasses import asdict, fields
+
+import pytest
+from pydantic import ValidationError
+
+from app.readers import ReadOptions
+from app.schemas.reading import FileSummary, ReadSettings
+from tests.readers.helpers import read
+
+
+def test_every_option_can_be_set():
+    given = {
+        "root": "7",
+        "columns": {"from": "A", "to": 2, "load": None},
+        "encoding": "cp1250",
+        "separator": "\t",
+        "decimal": ",",
+        "length_unit": "ft",
+        "master": "m.dss",
+        "low_voltage_kv": 20,
+    }
+    assert {*given, "split_meshes"} == {field.name for field in fields(ReadOptions)}
+    settings = ReadSettings.model_validate(given | {"root": 7})
+    assert settings.to_options(open_loops=True) == ReadOptions(**given, split_meshes=True)
+    assert ReadSettings().to_options() == ReadOptions()
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [{"encoding": "rot13"}, {"separator": '"'}, {"columns": {"form": "A"}}, {"columns": {"to": 0}}],
+)
+def test_wrong_options_are_refused(wrong):
+    with pytest.raises(ValidationError):
+        ReadSettings.model_validate(wrong)
+
+
+def test_a_report_fits_its_schema():
+    (report,) = read({"a.csv": "from,to\nr,a\n"}).files
+    assert FileSummary(**asdict(report)).model_dump() == asdict(report)
