@@ -1,0 +1,21 @@
+"""The Python client of gridgrove. The names below are public; the modules are not."""
+
+from gridgrove_client._client import Client
+from gridgrove_client._download import Download
+from gridgrove_client._errors import ApiError, GridgroveError, UnavailableError
+from gridgrove_client._grid import Grid
+from gridgrove_client._types import CheckResponse, FitResponse, MomentsResponse, Preset
+
+__version__ = "0.1.0"
+__all__ = [
+    "ApiError",
+    "CheckResponse",
+    "Client",
+    "Download",
+    "FitResponse",
+    "Grid",
+    "GridgroveError",
+    "MomentsResponse",
+    "Preset",
+    "UnavailableError",
+]

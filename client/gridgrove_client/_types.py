@@ -1,0 +1,55 @@
+"""Arguments and responses. A response is the server's JSON, whose /docs describe every field."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, Literal, NotRequired, TypedDict
+
+Json = dict[str, Any]
+PathLike = str | os.PathLike[str]
+
+ModelRef = PathLike | Mapping[str, Any]
+"""A preset's name, an id, a model, a response that holds a model, or a JSON file of either."""
+Size = int | tuple[int, int] | Mapping[str, int]
+"""A number, or a range with both ends included."""
+Electrical = bool | Mapping[str, Any]
+
+
+class Preset(TypedDict):
+    name: str
+    description: str
+    source: str
+    credit: str
+    caveats: list[str]
+    model_id: str
+    model: Json
+
+
+class FitResponse(TypedDict):
+    model_id: str
+    model: Json
+    log_likelihood: float
+    aic: float
+    converged: bool
+    parameters: list[Json]
+    candidates: list[Json]
+    data: Json
+    files: list[Json]
+    warnings: list[str]
+
+
+class MomentsResponse(TypedDict):
+    model_id: str
+    method: Literal["exact", "simulation"]
+    vertices: Json
+    consumers: Json
+    height: Json
+    generations: list[Json]
+    covariance: NotRequired[dict[str, list[list[float]]]]
+    distribution: NotRequired[dict[str, list[float]]]
+    warnings: list[str]
+
+
+class CheckResponse(TypedDict):
+    model_id: str
+    statistics: list[Json]
+    warnings: list[str]
