@@ -1,0 +1,1 @@
+"""Compares the grids of a model with real networks."""

@@ -1,0 +1,56 @@
+"""The requests and the response of /check."""
+
+from typing import Literal
+
+from pydantic import ConfigDict, Field
+
+from app.core.checking.results import Correlation, Figures, Statistic
+from app.core.randomness import MAX_SEED
+from app.schemas.base import Schema, example
+from app.schemas.fit import EXAMPLE_NETWORKS
+from app.schemas.models import DEFAULT_MODEL, ModelRef
+from app.schemas.networks import CleaningOptions, CleaningSummary, Networks, UploadOptions
+from app.schemas.reading import FileSummary
+
+
+class CheckOptions(Schema):
+    model: ModelRef = DEFAULT_MODEL
+    runs: int | None = Field(default=None, ge=1, le=1_000_000)
+    """How many grids stand for the model. By default 10,000, or fewer if they are large."""
+    seed: int | None = Field(default=None, ge=0, le=MAX_SEED)
+    """Drawn, and returned, when left out."""
+    format: Literal["json", "html"] = "json"
+    """`html` is a report with figures, in one self-contained file."""
+
+
+class CheckRequest(CleaningOptions, CheckOptions):
+    model_config = example(model=DEFAULT_MODEL, networks=EXAMPLE_NETWORKS, runs=1000, seed=1)
+
+    networks: Networks
+
+
+class CheckFilesOptions(UploadOptions, CheckOptions):
+    """The `options` of /check/files."""
+
+
+class CheckResponse(Schema):
+    # In strict mode a dict would not do for the dataclasses, so a dump could not be read back.
+    model_config = ConfigDict(strict=False)
+
+    model_id: str
+    seed: int
+    start: int
+    """The index of the first grid: /simulate gives the same grids for this `start` and `seed`."""
+    runs: int
+    networks: int
+    """How many were used."""
+    verdict: str
+    """What the statistics show, in plain words."""
+    statistics: list[Statistic]
+    correlation: Correlation
+    """Between the offspring of two vertices in generation 1 of one tree. An IGWT has none."""
+    figures: Figures
+    cleaning: CleaningSummary
+    files: list[FileSummary]
+    """For an upload, what was made of each file."""
+    warnings: list[str]
