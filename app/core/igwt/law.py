@@ -39,7 +39,7 @@ class Law:
         with np.errstate(divide="ignore", invalid="ignore"):
             y = k - self.shift
             reached = np.where(y >= 0, self.log_base_pmf(np.maximum(y, 0.0)), -np.inf)
-            reached += np.log(self.active)
+            reached = reached + np.log(self.active)
             empty = np.log1p(-self.active)
             if not np.all(self.shift):
                 empty = np.logaddexp(empty, reached)
