@@ -31,7 +31,7 @@ def main() -> None:
         options = FitFilesOptions(spec=FitSpec(kind=preset.model.kind))
         uploads = [Upload(file.name, file.read_bytes()) for file in files]
         fitted = fit_files(uploads, options, ModelCache(settings), settings)
-        document = preset.model_dump(exclude={"name", "model_id"})
+        document = preset.model_dump(exclude={"name", "model_id", "model"})
         document["model"] = fitted.model.model_dump()
         (output / f"{preset.name}.json").write_text(json.dumps(document, indent=2) + "\n")
         verdict = "equals" if fitted.model_id == preset.model_id else "differs from"

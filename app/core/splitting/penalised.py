@@ -1,6 +1,6 @@
 """Maximises a likelihood under a Gaussian penalty, and says how sure the result is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -16,6 +16,7 @@ _ROUNDS = (8, 25, 50, 100, 200)
 _TOLERANCE = 1e-3
 """Of the log-likelihood that a further Newton step would gain."""
 _LEAST_LEARNED = 0.1
+_POLISHING_STEPS = 4
 
 
 class Likelihood(Protocol):
@@ -85,3 +86,19 @@ def maximise(likelihood: Likelihood, penalty: Penalty, start: Floats) -> Optimum
         point = point + basis @ result.x
     value = likelihood.value_and_gradient(point)[0]
     return Optimum(point, value, converged, axes, np.maximum(strengths, 0))
+
+
+def polish(likelihood: Likelihood, penalty: Penalty, optimum: Optimum) -> Optimum:
+    """A few Newton steps, after which the stored digits do not depend on the search's rounding."""
+    point = optimum.coefficients
+    for _ in range(_POLISHING_STEPS * optimum.converged):
+        strengths, axes = eigh(likelihood.information(point), penalty.precision)
+        if strengths.min() <= -1:
+            return optimum
+        pull = penalty.precision @ (point - penalty.centre)
+        slope = (likelihood.value_and_gradient(point)[1] - pull) @ axes
+        if slope @ (step := slope / (1 + strengths)) / 2 > 2 * _TOLERANCE:
+            return optimum
+        point = point + axes @ step
+    value = likelihood.value_and_gradient(point)[0]
+    return replace(optimum, coefficients=point, log_likelihood=value)

@@ -9,7 +9,7 @@ from scipy.special import digamma, expit, log_softmax, logit, logsumexp
 
 from app.core.arrays import Floats, Ints
 from app.core.model import Estimate
-from app.core.splitting.penalised import Z95, Optimum, Penalty, maximise
+from app.core.splitting.penalised import Z95, Optimum, Penalty, maximise, polish
 from app.core.splitting.sizes import LEAST_PROBABILITY, MEAN_RANGE, SHAPE_RANGE, Component, SizeLaw
 
 _MOST_COMPONENTS = 3
@@ -95,7 +95,8 @@ def _fit_mixture(mixture: Mixture, sizes: Ints, parts: int) -> Optimum:
     centre = np.repeat([0.0, log_excess(sizes), math.log(_USUAL_SHAPE)], parts)
     start = centre.copy()
     start[parts : 2 * parts] = [log_excess(group) for group in np.array_split(sizes, parts)]
-    return maximise(mixture, Penalty(centre, np.diag(np.repeat(_SPREADS, parts) ** -2)), start)
+    penalty = Penalty(centre, np.diag(np.repeat(_SPREADS, parts) ** -2))
+    return polish(mixture, penalty, maximise(mixture, penalty, start))
 
 
 def _components(coefficients: Floats) -> list[Component]:
