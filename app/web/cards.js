@@ -1,0 +1,29 @@
+// A grid or a network as a small drawing that can be enlarged.
+
+import { el } from "./dom.js";
+import { draw } from "./drawing.js";
+import { electricalLine, shapeLine } from "./facts.js";
+import { LAYOUTS } from "./layouts.js";
+
+const CAMERA = { width: 320, height: 216, zoom: 1, x: 0, y: 0 };
+
+/** An item is {title, tree, electrical?}. */
+export function card(item, layout, enlarge) {
+  const { title, tree, electrical } = item;
+  const line = (style, ...parts) => el("span", { class: `line ${style}` }, parts);
+  const span = (text) => el("span", {}, text);
+  return el(
+    "li",
+    {},
+    el(
+      "button",
+      { class: "card", "aria-haspopup": "dialog", onclick: enlarge },
+      line("", el("strong", {}, title), el("span", { class: "hint" }, shapeLine(tree))),
+      draw(tree, LAYOUTS[layout].place(tree, CAMERA), CAMERA),
+      electrical && line("hint", electricalLine(electrical).map(span)),
+      electrical?.warnings.length > 0 && el("span", { class: "tag warn" }, "misses a limit"),
+    ),
+  );
+}
+
+export const layoutOf = (address) => (address.layout === "tree" ? "tree" : "radial");

@@ -1,0 +1,64 @@
+// What to say about a grid, and about one of its buses.
+
+import { brief, fixed, metres, plural, sum } from "./numbers.js";
+import { routeOf } from "./tree.js";
+
+const times = (parallel, text) => (parallel > 1 ? `${parallel} × ${text}` : text);
+const rating = ({ transformer: t }) => times(t.parallel, `${fixed(t.rating_kva)} kVA`);
+const length = (lines) => metres(sum(lines.map((line) => line.length_m)));
+const power = (units) => `${brief(sum(units.map((unit) => unit.p_kw)))} kW`;
+const perUnit = (value) => `${fixed(value, 3)} pu`;
+
+export const shapeLine = (tree) => `${plural(tree.consumers, "consumer")} · height ${tree.height}`;
+
+export function electricalLine(electrical) {
+  const flow = electrical.power_flow;
+  const voltage = flow ? `min ${perUnit(flow.min_voltage_pu)}` : "no power flow";
+  return [rating(electrical), `${length(electrical.lines)} of cable`, voltage];
+}
+
+export function gridFacts({ tree, electrical }) {
+  const shape = [
+    ["Consumers", fixed(tree.consumers)],
+    ["Vertices", fixed(tree.size)],
+    ["Feeders", fixed(tree.offspring[0])],
+    ["Height", plural(tree.height, "edge")],
+  ];
+  if (!electrical) return shape;
+  const { source, pv, ev, power_flow: flow } = electrical;
+  return [
+    ...shape,
+    ["Transformer", `${rating(electrical)}, ${source.voltage_kv} kV / ${electrical.voltage_v} V`],
+    ["Cable", length(electrical.lines)],
+    ["Load", power(electrical.loads)],
+    pv.length > 0 && ["PV", `${power(pv)} in ${plural(pv.length, "unit")}`],
+    ev.length > 0 && ["Charging", `${power(ev)} in ${plural(ev.length, "car")}`],
+    flow && ["Voltage", `${fixed(flow.min_voltage_pu, 3)} to ${perUnit(flow.max_voltage_pu)}`],
+    flow && ["Highest cable loading", `${brief(flow.cable_loading_percent)}%`],
+    flow && ["Transformer loading", `${brief(flow.transformer_loading_percent)}%`],
+  ];
+}
+
+export function busFacts({ tree, electrical }, vertex) {
+  const name = `bus_${vertex}`;
+  const kind = vertex === 0 ? "transformer" : tree.offspring[vertex] ? "junction" : "consumer";
+  const shape = [
+    [name, kind],
+    ["Generation", fixed(tree.generation[vertex])],
+    kind !== "consumer" && ["Feeds", plural(tree.below[vertex], "consumer")],
+  ];
+  if (!electrical) return shape;
+  const line = electrical.lines[vertex - 1];
+  const unit = (title, units) => {
+    const found = units.find(({ bus }) => bus === name);
+    return found && [title, `${power([found])} on ${found.phases}`];
+  };
+  return [
+    ...shape,
+    line && [`From ${line.from_bus}`, `${length([line])} of ${times(line.parallel, line.cable)}`],
+    line && ["To the transformer", length(routeOf(tree, vertex).map((v) => electrical.lines[v - 1]))],
+    unit("Load", electrical.loads),
+    unit("PV", electrical.pv),
+    unit("Charger", electrical.ev),
+  ];
+}

@@ -1,0 +1,69 @@
+// The view of the user's own networks: read them, fit them, then check the fit.
+
+import { fetchJson, uploadForm } from "./api.js";
+import { CHECK_SEED, clearCheck, runCheck } from "./check.js";
+import { showCode } from "./code.js";
+import { $, el, onSubmit } from "./dom.js";
+import { chosenFiles, onFiles } from "./files.js";
+import { showFitted } from "./fitted.js";
+import { keepModel } from "./models.js";
+import { plural } from "./numbers.js";
+import { askedOptions, readingOptions } from "./options.js";
+import { Refusal } from "./problems.js";
+import { showReading } from "./reading.js";
+import { fitSnippets } from "./snippets.js";
+import { Task } from "./task.js";
+
+const task = new Task($("fit-status"), {
+  form: $("options"),
+  fixes: (problems) => askedOptions(problems.map(({ msg }) => msg)),
+});
+const refitStatus = el("div", {});
+const refit = new Task(refitStatus);
+
+function clear() {
+  for (const running of [task, refit]) running.stop();
+  clearCheck();
+  askedOptions([]);
+  for (const id of ["read", "fitted", "fit-code"]) $(id).hidden = true;
+  $("fit-intro").hidden = false;
+}
+
+function start() {
+  clear();
+  task.run("Reading the files", async (job) => {
+    const files = chosenFiles();
+    if (!files.length) throw new Refusal([{ loc: [], msg: "Add the files to fit first." }]);
+    const reading = readingOptions();
+    const read = await fetchJson(job, "networks/read", uploadForm(files, reading));
+    $("fit-intro").hidden = true;
+    showReading(read);
+    job.step("Fitting the models");
+    await fitModel(job, { files, reading, read }, $("kind").value ? { kind: $("kind").value } : undefined);
+  });
+}
+
+/** Without `rivals`, they are the candidates of this fit. */
+async function fitModel(job, data, spec, rivals) {
+  const { files, reading, read } = data;
+  const fit = await fetchJson(job, "fit/files", uploadForm(files, { ...reading, spec }));
+  const entry = keepModel(fit, `Fit to ${plural(fit.data.networks, "network")}`);
+  rivals ??= fit.candidates;
+  showFitted({
+    fit,
+    entry,
+    rivals,
+    notes: fit.warnings.filter((text) => !read.warnings.includes(text)),
+    choose: (rival) => refit.run("Fitting that candidate", (next) => fitModel(next, data, rival, rivals)),
+  });
+  $("fitted").firstChild.after(refitStatus);
+  const check = read.cleaning && { model: fit.model_id, seed: CHECK_SEED };
+  showCode($("fit-code"), fitSnippets(files.map(([path]) => path), reading, spec, check));
+  if (check) runCheck(files, reading, fit.model);
+}
+
+const refresh = () => (chosenFiles().length ? start() : clear());
+
+onFiles(refresh);
+onSubmit($("options"), start);
+$("options").addEventListener("change", refresh);

@@ -1,0 +1,74 @@
+// The fitted model beside its rivals.
+
+import { $, el, fill } from "./dom.js";
+import { saveModel } from "./models.js";
+import { brief, fixed } from "./numbers.js";
+import { folded, hint, table, terms, toolbar, warnings } from "./parts.js";
+import { useModel } from "./settings.js";
+
+const RIVALS_SHOWN = 5;
+const KINDS = { igwt: "IGWT", splitting: "Splitting" };
+const PARAMETER_COLUMNS = [
+  { title: "Parameter", cell: (p) => el("code", {}, p.name) },
+  { title: "Estimate", number: true, cell: (p) => brief(p.estimate) },
+  { title: "Standard error", number: true, cell: (p) => brief(p.std_error) },
+  { title: "95% interval", number: true, cell: (p) => p.ci95?.map(brief).join(" to ") ?? "–" },
+];
+
+const kindOf = ({ kind }) => KINDS[kind] ?? kind;
+
+function describe(spec) {
+  const parts = [
+    spec.offspring?.join(", then "),
+    spec.mean && `mean ${spec.mean}`,
+    spec.variance && `variance ${spec.variance}`,
+  ];
+  return [el("strong", {}, kindOf(spec)), " ", el("span", { class: "hint" }, parts.filter(Boolean).join(" · "))];
+}
+
+/** `rivals` are the candidates of the first fit, and `choose` fits the one with a given spec. */
+export function showFitted({ fit, entry, rivals, notes, choose }) {
+  const isChosen = ({ spec }) => JSON.stringify(spec) === JSON.stringify(fit.candidates[0].spec);
+  const columns = [
+    { title: "Candidate", cell: (c) => [describe(c.spec), !c.converged && [" ", el("span", { class: "tag warn" }, "did not converge")]] },
+    { title: "Log-likelihood", number: true, cell: (c) => fixed(c.log_likelihood, 1) },
+    { title: "Parameters", number: true, cell: (c) => brief(c.degrees_of_freedom) },
+    { title: "ΔAIC", number: true, cell: (c) => fixed(c.delta_aic, 1) },
+    {
+      title: "In use",
+      number: true,
+      cell: (c) =>
+        isChosen(c)
+          ? el("span", { class: "tag" }, "this one")
+          : el("button", { class: "link", onclick: () => choose(c.spec) }, "Use instead"),
+    },
+  ];
+  const leading = rivals.filter((c, n) => n < RIVALS_SHOWN || isChosen(c));
+  const others = rivals.filter((c) => !leading.includes(c));
+  fill(
+    $("fitted"),
+    toolbar(
+      "The fitted model",
+      el("button", { onclick: () => saveModel(entry) }, "Save the model"),
+      el("button", { class: "primary", onclick: () => generateFrom(entry) }, "Generate from it"),
+    ),
+    terms("tiles", [
+      ["Kind", kindOf(fit.model)],
+      ["AIC", fixed(fit.aic, 1)],
+      ["Search", fit.converged ? "Converged" : "Not converged"],
+      ["Cable lengths", fit.model.lengths ? "Learned" : "Defaults"],
+    ]),
+    warnings(notes),
+    table("Candidates", columns, leading, isChosen),
+    hint("ΔAIC is how far a candidate is behind the best. Under 2 is a tie, and over 10 is clearly worse."),
+    others.length > 0 && folded(`Other candidates (${others.length})`, table("Other candidates", columns, others)),
+    folded(`Parameters (${fit.parameters.length})`, table("Parameters", PARAMETER_COLUMNS, fit.parameters)),
+  );
+  $("fitted").hidden = false;
+}
+
+function generateFrom(entry) {
+  useModel(entry);
+  scrollTo(0, 0);
+  $("model").focus();
+}

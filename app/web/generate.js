@@ -1,0 +1,121 @@
+// The view of generated grids: fetches those that the URL names, and shows them.
+
+import { current, go, onAddress } from "./address.js";
+import { fetchJson } from "./api.js";
+import { card, layoutOf } from "./cards.js";
+import { showCode } from "./code.js";
+import { markTrees, showDistributions } from "./distributions.js";
+import { $, fill } from "./dom.js";
+import { downloadRequest } from "./download.js";
+import { findModel, referenceTo } from "./models.js";
+import { fixed } from "./numbers.js";
+import { warnings } from "./parts.js";
+import { electricalFields, gridsRequest } from "./request.js";
+import { showModel } from "./settings.js";
+import { gridSnippets } from "./snippets.js";
+import { Task } from "./task.js";
+import { measureTree } from "./tree.js";
+import { openViewer, viewedItem } from "./viewer.js";
+
+const INPUTS = ["model", "seed", "consumers", "vertices", "start", "electrical"].concat(
+  electricalFields.map(({ name }) => name),
+);
+
+const task = new Task($("grids-status"), { form: $("settings") });
+/** The inputs of the work that is under way or on screen. */
+let asked = null;
+/** {request, grids, layout}, unless the cards on screen are those of earlier inputs. */
+let shown = null;
+
+function load(address, inputs) {
+  shown = null;
+  setStale(true);
+  task.run("Generating", async (job) => {
+    asked = inputs;
+    try {
+      await generate(job, address);
+    } catch (error) {
+      if (!job.signal.aborted) asked = null;
+      throw error;
+    }
+  });
+}
+
+async function generate(job, address) {
+  let entry = null;
+  try {
+    entry = await findModel(job, address.model);
+  } finally {
+    if (!job.signal.aborted) {
+      showModel(entry);
+      showDistributions(entry);
+    }
+  }
+  const request = gridsRequest(address, referenceTo(entry));
+  const reply = await fetchJson(job, "simulate", request);
+  const grids = reply.grids.map(({ index, parents, electrical }) => ({
+    index,
+    title: `Grid ${fixed(index)}`,
+    tree: measureTree(parents),
+    electrical,
+    request: { ...request, start: index },
+  }));
+  shown = { request, grids, layout: null };
+  const [first, last] = [grids[0], grids.at(-1)];
+  $("grids-title").textContent =
+    first === last ? first.title : `Grids ${fixed(first.index)} to ${fixed(last.index)}`;
+  $("previous").setAttribute("aria-disabled", first.index === 0);
+  $("count").placeholder = request.count;
+  fill($("grids-warnings"), warnings(reply.warnings.filter((text) => !text.includes("electrical.warnings"))));
+  markTrees(grids.map(({ tree }) => tree));
+  setStale(false);
+  present(current());
+}
+
+function setStale(stale) {
+  for (const element of [$("grids"), $("generate-code")]) {
+    element.classList.toggle("stale", stale);
+    element.inert = stale;
+  }
+}
+
+/** All that can change without a new request. */
+function present(address) {
+  const { request, grids } = shown;
+  if (shown.layout !== layoutOf(address)) {
+    shown.layout = layoutOf(address);
+    fill($("grids"), grids.map((grid) => card(grid, shown.layout, () => go({ grid: grid.index }))));
+  }
+  let download = null;
+  try {
+    download = downloadRequest(address, request);
+  } catch {
+    // The Download button says what is wrong with the number of grids.
+  }
+  showCode($("generate-code"), gridSnippets(request, download));
+  const enlarged = address.view !== "fit" && grids.find(({ index }) => String(index) === address.grid);
+  if (enlarged) openViewer(enlarged);
+}
+
+function turnPage(direction) {
+  if (!shown) return;
+  const { start = 0, count } = shown.request;
+  go({ start: Math.max(start + direction * count, 0) || null, grid: null });
+}
+
+onAddress((address) => {
+  const viewed = viewedItem();
+  if (viewed?.request && String(viewed.index) !== address.grid) $("viewer").close();
+  if (address.view === "fit") return;
+  const inputs = JSON.stringify(INPUTS.map((name) => address[name]));
+  if (inputs !== asked) load(address, inputs);
+  else if (shown) present(address);
+});
+$("previous").addEventListener("click", () => turnPage(-1));
+$("next").addEventListener("click", () => turnPage(1));
+$("viewer").addEventListener("close", () => {
+  const { grid } = current();
+  if (!grid || $("viewer").open) return;
+  go({ grid: null });
+  $("grids").querySelectorAll("button")[grid - (shown?.request.start ?? 0)]?.focus();
+});

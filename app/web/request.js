@@ -1,0 +1,56 @@
+// From the text in the URL to a request for /simulate. The server judges the values.
+
+import { $ } from "./dom.js";
+import { clamp, fixed } from "./numbers.js";
+import { Refusal } from "./problems.js";
+
+const ON_SCREEN = 6;
+const VERTICES_ON_SCREEN = 30_000;
+const LARGEST_DRAWN = 100_000;
+
+export const electricalFields = [...$("electrical-options").querySelectorAll("input")];
+
+export function wholeNumber(field, text, least, most) {
+  const value = /^(\d+|\d{1,3}(,\d{3})+)$/.test(text) ? Number(text.replaceAll(",", "")) : NaN;
+  if (value >= least && value <= most) return value;
+  throw Refusal.at(field, `Give a whole number from ${fixed(least)} to ${fixed(most)}.`);
+}
+
+export function realNumber(field, text) {
+  const value = /^-?(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : NaN;
+  if (Number.isFinite(value)) return value;
+  throw Refusal.at(field, "Give a number, with a point as its decimal mark.");
+}
+
+/** The grids on screen. There are fewer of them when they are very large. */
+export function gridsRequest(address, model) {
+  const request = { model, seed: wholeNumber("seed", address.seed, 0, Number.MAX_SAFE_INTEGER) };
+  const measure = address.vertices ? "vertices" : "consumers";
+  const size = address[measure] ? sizeOf(measure, address[measure]) : null;
+  if (size) request[measure] = size;
+  if (address.start) request.start = wholeNumber("start", address.start, 0, Number.MAX_SAFE_INTEGER);
+  request.count = clamp(Math.floor(VERTICES_ON_SCREEN / (size?.min ?? size ?? 1)), 1, ON_SCREEN);
+  if (address.electrical !== "false") {
+    const given = electricalFields.map(({ name }) => name).filter((name) => address[name]);
+    const options = given.map((name) => [name, realNumber(name, address[name])]);
+    request.electrical = options.length ? Object.fromEntries(options) : true;
+  }
+  return request;
+}
+
+/** The same grids in a format. Without a count, it is one grid as a plain file. */
+export function fileRequest(request, format, count) {
+  const changed = { ...request, count, format };
+  if (format === "csv") delete changed.electrical;
+  return changed;
+}
+
+function sizeOf(measure, text) {
+  const ends = /^([\d,]+)(?:\s*(?:-|–|to)\s*([\d,]+))?$/.exec(text);
+  if (!ends) throw Refusal.at(measure, "Give a number such as 50, or a range such as 40-60.");
+  const [min, max] = [ends[1], ends[2] ?? ends[1]].map((end) =>
+    wholeNumber(measure, end, 1, LARGEST_DRAWN),
+  );
+  if (min > max) throw Refusal.at(measure, `Put the smaller number first: ${max}-${min}.`);
+  return min === max ? min : { min, max };
+}

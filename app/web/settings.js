@@ -1,0 +1,95 @@
+// The form that chooses the grids. It writes to the URL, and is filled from it.
+
+import { go, onAddress } from "./address.js";
+import { $, el, fill, onSubmit } from "./dom.js";
+import { knownModels, openModel, saveModel } from "./models.js";
+import { hint, items } from "./parts.js";
+import { electricalFields } from "./request.js";
+import { Task } from "./task.js";
+
+const opening = new Task($("model-status"));
+let [shownModel, wantedModel] = [null, null];
+
+const newSeed = () => String(Math.floor(Math.random() * 1e6));
+
+function apply() {
+  const size = $("size").value.trim();
+  const byVertices = $("measure").value === "vertices";
+  go({
+    model: $("model").value || wantedModel,
+    consumers: byVertices ? null : size,
+    vertices: byVertices ? size : null,
+    seed: $("seed").value.trim() || newSeed(),
+    electrical: $("electrical").checked ? null : "false",
+    ...Object.fromEntries(electricalFields.map(({ name, value }) => [name, value.trim()])),
+    grid: null,
+  });
+}
+
+/** Grids of any size from a model of the user's own, as it may not reach the size that was set. */
+export function useModel({ model_id }) {
+  go({ view: null, model: model_id, consumers: null, vertices: null, start: null, grid: null });
+}
+
+/** Lists the known models and describes this one, which is null if it is not known. */
+export function showModel(entry) {
+  shownModel = entry;
+  const { presets, own } = knownModels();
+  const option = (value, text) => el("option", { value }, text);
+  const group = (label, options) => options.length > 0 && el("optgroup", { label }, options);
+  fill(
+    $("model"),
+    !entry && option("", "Choose a model"),
+    group("Presets", presets.map(({ name }) => option(name, name))),
+    group("Your models", own.map((m) => option(m.model_id, `${m.label} (${m.model_id.slice(0, 6)})`))),
+  );
+  $("model").value = entry?.name ?? entry?.model_id ?? "";
+  $("save-current-model").hidden = !entry;
+  $("model-description").textContent = entry
+    ? (entry.description ?? "Kept in this browser. Save it to use it elsewhere.")
+    : "";
+  fill($("model-about"), entry?.name && about(entry));
+}
+
+function about({ source, credit, caveats }) {
+  const part = (title, content) => el("div", {}, el("h3", {}, title), content);
+  return el(
+    "div",
+    { class: "about" },
+    part("Source", hint(source)),
+    part("Credit", hint(credit)),
+    part("Keep in mind", el("ul", { class: "notes hint" }, items(caveats))),
+  );
+}
+
+onAddress((address) => {
+  wantedModel = address.model;
+  $("size").value = address.vertices || address.consumers || "";
+  if ($("size").value) $("measure").value = address.vertices ? "vertices" : "consumers";
+  $("seed").value = address.seed;
+  $("electrical").checked = address.electrical !== "false";
+  $("electrical-options").hidden = !$("electrical").checked;
+  for (const field of electricalFields) field.value = address[field.name] ?? "";
+  if (electricalFields.some((field) => field.value)) $("electrical-options").open = true;
+});
+
+onSubmit($("settings"), apply);
+$("settings").addEventListener("change", ({ target }) => {
+  if (target === $("model-file")) return;
+  opening.stop();
+  apply();
+});
+$("new-seed").addEventListener("click", () => go({ seed: newSeed(), start: null, grid: null }));
+$("save-current-model").addEventListener("click", () => saveModel(shownModel));
+$("open-model").addEventListener("click", () => $("model-file").click());
+$("model-file").addEventListener("change", () => {
+  const [file] = $("model-file").files;
+  $("model-file").value = "";
+  if (!file) return;
+  opening.run("Opening the model", async (job) => {
+    const entry = await openModel(job, file);
+    // A link to a forgotten model keeps its view once that model is back.
+    if (entry.model_id === wantedModel) go({});
+    else useModel(entry);
+  });
+});
