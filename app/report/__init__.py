@@ -1,0 +1,1 @@
+"""The report of /check. Importing any module here loads matplotlib, which takes a second."""

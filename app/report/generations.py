@@ -1,0 +1,158 @@
+"""The figures of moments by generation."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from app.core.arrays import Floats
+from app.core.checking.results import (
+    Estimated,
+    FeasibleRegion,
+    GenerationComparison,
+    GenerationSample,
+)
+from app.report import style
+from app.report.style import DATA, FAMILIES, MODEL, MODEL_BAND
+
+Rows = Sequence[GenerationComparison]
+_Pick = Callable[[GenerationSample], Estimated]
+
+_REGION_FILLS = {"poisson_zero": "#dcebf5", "geometric_zero": "#d9f0e6"}
+_LABEL_GAP = 0.045
+"""As a share of the axes: a generation is numbered only this far from those numbered before it."""
+
+
+def draw_offspring_moments(figure: Figure, rows: Rows) -> None:
+    left, right = style.panels(figure, 2)
+    _amounts(left, rows, lambda sample: sample.offspring_mean, "Mean")
+    _amounts(right, rows, lambda sample: sample.offspring_variance, "Variance")
+    style.title(left, 0, "Mean of a vertex's offspring")
+    style.title(right, 1, "Variance of a vertex's offspring")
+    _legend(figure)
+
+
+def draw_vertices(figure: Figure, rows: Rows) -> None:
+    left, right = style.panels(figure, 2)
+    _amounts(left, rows, lambda sample: sample.vertices_mean, "Mean")
+    _amounts(right, rows, lambda sample: sample.vertices_variance, "Variance")
+    style.title(left, 0, "Mean number of vertices")
+    style.title(right, 1, "Variance of the number of vertices")
+    _legend(figure)
+
+
+def draw_correlation(figure: Figure, rows: Rows) -> None:
+    axes = figure.subplots()
+    axes.axhline(0, color="#888888", linewidth=0.6, linestyle=(0, (4, 2)))
+    _series(axes, rows, lambda sample: sample.correlation)
+    low, high = axes.get_ylim()
+    axes.set(ylim=(max(min(low, -0.1), -1.05), min(max(high, 0.3), 1.05)), ylabel="Correlation")
+    _legend(figure)
+
+
+def draw_feasible_regions(figure: Figure, regions: Sequence[FeasibleRegion], rows: Rows) -> None:
+    axes = figure.subplots()
+    data, model = _moments([row.data for row in rows]), _moments([row.model for row in rows])
+    right, top = np.nanmax(np.vstack((data, model, [2.7, 2.0])), axis=0) * 1.1
+    if top > 40:  # linear up to 1, so that the floor of the regions stays in sight
+        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+        top *= 1.5
+        ticks = [0, *10 ** np.arange(int(np.log10(top)) + 1)]
+        axes.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
+    patches = {}
+    for region in regions:
+        colour, fill = FAMILIES[region.family][1], _REGION_FILLS[region.family]
+        floor = np.minimum(region.least_variance, top)
+        axes.fill_between(region.mean, floor, top, color=fill, linewidth=0)
+        axes.plot(region.mean, region.least_variance, color=colour, linewidth=0.8)
+        patches[region.family] = Patch(facecolor=fill, edgecolor=colour, linewidth=0.8)
+    (of_model,) = axes.plot(*model.T, ".-", color=MODEL, markersize=4, linewidth=0.5)
+    (of_data,) = axes.plot(*data.T, "o", color=DATA, markersize=4, mec="white", mew=0.4)
+    of_data.set(clip_on=False, in_layout=False, zorder=3)
+    axes.set(xlim=(0, right), ylim=(0, top))
+    axes.set(xlabel="Mean of a vertex's offspring", ylabel="Variance of a vertex's offspring")
+    _number(axes, data)
+    style.legend(
+        figure,
+        [
+            (of_data, "Networks"),
+            (of_model, "Model"),
+            (patches["geometric_zero"], "Poisson-zero and geometric-zero"),
+            (patches["poisson_zero"], "Poisson-zero only"),
+        ],
+    )
+
+
+def _moments(samples: Sequence[GenerationSample]) -> Floats:
+    """The mean and variance of offspring in each generation; NaN where they are undefined."""
+    pairs = [(s.offspring_mean.estimate, s.offspring_variance.estimate) for s in samples]
+    return np.array(pairs, np.float64)
+
+
+def _number(axes: Axes, points: Floats) -> None:
+    """Writes each generation's number beside its point, where there is room."""
+    places = (axes.transScale + axes.transLimits).transform(points) * [2, 1]
+    taken: list[Floats] = []
+    for generation, (point, place) in enumerate(zip(points, places, strict=True)):
+        if np.isfinite(point).all() and all(np.hypot(*(place - t)) > _LABEL_GAP for t in taken):
+            taken.append(place)
+            axes.annotate(
+                str(generation),
+                tuple(point),
+                (3, 3),
+                textcoords="offset points",
+                color=DATA,
+                size=8,
+            )
+
+
+def _amounts(axes: Axes, rows: Rows, pick: _Pick, label: str) -> None:
+    """From 0. A very wide interval runs off the top, so that it does not flatten the rest."""
+    estimates, ends = _series(axes, rows, pick)
+    largest = np.nanmax([*estimates, 0]) or 1.0
+    top = 1.06 * min(np.nanmax([*ends, largest]), 1.8 * largest)
+    axes.set(ylim=(-0.02 * top, top), ylabel=label)
+    if top > 10:
+        style.whole_ticks(axes.yaxis)
+
+
+def _series(axes: Axes, rows: Rows, pick: _Pick) -> tuple[Floats, Floats]:
+    """Draws networks and model, and returns all their estimates and upper ends."""
+    n = np.arange(len(rows))
+    data, model = _columns([pick(r.data) for r in rows]), _columns([pick(r.model) for r in rows])
+    size = 4 if len(rows) <= 30 else 2.5
+    axes.fill_between(n, model[1], model[2], color=MODEL_BAND, linewidth=0)
+    axes.plot(n, model[0], ".-", color=MODEL, markersize=size * 0.7)
+    axes.vlines(n, data[1], data[2], color=DATA, linewidth=size / 4.5)
+    with_interval = np.isfinite(data[1])
+    for chosen, face in (with_interval, DATA), (~with_interval, "white"):
+        axes.plot(n[chosen], data[0, chosen], "o", color=DATA, ms=size, mfc=face, mew=size / 5)
+    margin = max(0.4, len(rows) / 50)
+    axes.set(xlim=(-margin, len(rows) - 1 + margin), xlabel="Generation")
+    style.whole_ticks(axes.xaxis)
+    return np.append(data[0], model[0]), np.append(data[2], model[2])
+
+
+def _columns(values: Sequence[Estimated]) -> Floats:
+    """The estimates, and the two ends of their intervals; NaN where they are undefined."""
+    return np.array([(v.estimate, *(v.ci95 or (None, None))) for v in values], np.float64).T
+
+
+def _legend(figure: Figure) -> None:
+    bar = Line2D([], [], color=DATA, marker="|", markersize=11, mew=0.9, linestyle="none")
+    full, empty = (
+        Line2D([], [], color=DATA, marker="o", markersize=4, mfc=face, mew=0.8, linestyle="none")
+        for face in (DATA, "white")
+    )
+    model = Patch(color=MODEL_BAND, linewidth=0), Line2D([], [], color=MODEL)
+    style.legend(
+        figure,
+        [
+            ((bar, full), "Networks, with 95% interval"),
+            (empty, "Networks, no interval"),
+            (model, "Model, with 95% band"),
+        ],
+    )
