@@ -30,7 +30,7 @@ export function uploadForm(files, options) {
 }
 
 async function send(job, path, body) {
-  for (let retries = 0; ; ) {
+  for (let retries = 0; ;) {
     const key = apiKey();
     const reply = await attempt(job, path, body, key);
     if (reply.status === 200) return reply;

@@ -5,10 +5,15 @@ import { draw } from "./drawing.js";
 import { electricalLine, shapeLine } from "./facts.js";
 import { LAYOUTS } from "./layouts.js";
 
-const CAMERA = { width: 320, height: 216, zoom: 1, x: 0, y: 0 };
+const SMALL = { width: 320, height: 216, zoom: 1, x: 0, y: 0 };
+const LARGE = {
+  tree: { ...SMALL, width: 1040, height: 420 },
+  radial: { ...SMALL, width: 1040, height: 620 },
+};
 
 /** An item is {title, tree, electrical?}. */
-export function card(item, layout, enlarge) {
+export function card(item, layout, enlarge, large = false) {
+  const camera = large ? LARGE[layout] : SMALL;
   const { title, tree, electrical } = item;
   const line = (style, ...parts) => el("span", { class: `line ${style}` }, parts);
   const span = (text) => el("span", {}, text);
@@ -19,11 +24,11 @@ export function card(item, layout, enlarge) {
       "button",
       { class: "card", "aria-haspopup": "dialog", onclick: enlarge },
       line("", el("strong", {}, title), el("span", { class: "hint" }, shapeLine(tree))),
-      draw(tree, LAYOUTS[layout].place(tree, CAMERA), CAMERA),
+      draw(tree, LAYOUTS[layout].place(tree, camera), camera),
       electrical && line("hint", electricalLine(electrical).map(span)),
       electrical?.warnings.length > 0 && el("span", { class: "tag warn" }, "misses a limit"),
     ),
   );
 }
 
-export const layoutOf = (address) => (address.layout === "tree" ? "tree" : "radial");
+export const layoutOf = (address) => (address.layout === "radial" ? "radial" : "tree");

@@ -29,10 +29,14 @@ export function chart({ title, note, left, right, top, yText = brief, whole = tr
     svg("path", { class: "rule", d: `M${LEFT} ${y(value)}H${RIGHT}` }),
     svg("text", { x: LEFT - 6, y: y(value) + 4, "text-anchor": "end" }, yText(value)),
   ]);
-  const labels = ticks(left, right, niceStep(Math.max((right - left) / 6, whole ? 1 : 1e-3))).map((value) =>
-    svg("text", { x: x(value), y: HEIGHT - 3, "text-anchor": "middle" }, brief(value)),
+  const labels = ticks(left, right, niceStep(Math.max((right - left) / 6, whole ? 1 : 1e-3))).map(
+    (value) => svg("text", { x: x(value), y: HEIGHT - 3, "text-anchor": "middle" }, brief(value)),
   );
-  const picture = { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${title}: ${note}` };
+  const picture = {
+    viewBox: `0 0 ${WIDTH} ${HEIGHT}`,
+    role: "img",
+    "aria-label": `${title}: ${note}`,
+  };
   return el(
     "figure",
     { class: "chart" },

@@ -25,7 +25,12 @@ const COLUMNS = [
   {
     title: "Result",
     number: true,
-    cell: (s) => el("span", { class: s.rejected ? "tag warn" : "tag" }, s.rejected ? "differs" : "not rejected"),
+    cell: (s) =>
+      el(
+        "span",
+        { class: s.rejected ? "tag warn" : "tag" },
+        s.rejected ? "differs" : "not rejected",
+      ),
   },
 ];
 
@@ -60,8 +65,7 @@ function show({ verdict, statistics, figures, networks, runs }) {
       el("p", {}, verdict),
       table("Statistics", COLUMNS, statistics),
       hint(
-        `Mean ± one standard deviation, of ${plural(networks, "network")} and ${plural(runs, "grid")}. ` +
-          "The model was fitted to these networks, so the p-values flatter it.",
+        `Mean ± one standard deviation, of ${plural(networks, "network")} and ${plural(runs, "grid")}.`,
       ),
       legend({ data: "your networks", band: "their 95% band", model: "the model" }),
       el("div", { class: "charts" }, charts),
@@ -70,20 +74,33 @@ function show({ verdict, statistics, figures, networks, runs }) {
 }
 
 const path = (style, points) =>
-  points.length > 0 && svg("path", { class: style, d: `M${points.map((p) => p.join(" ")).join("L")}` });
+  points.length > 0 &&
+  svg("path", { class: style, d: `M${points.map((p) => p.join(" ")).join("L")}` });
 
 function ecdf({ name, values, data, model, low, high }) {
   // The model's far tail would squeeze all the rest into a corner.
-  const end = values.findIndex((_, n) => data[n] >= 0.995 && model[n] >= 0.995);
+  const end = values.findIndex((_, n) => data[n] >= 0.99 && model[n] >= 0.99);
   const shown = end < 0 ? values : values.slice(0, end + 1);
   const [least, most] = [Math.min(shown[0], 0), shown.at(-1)];
   const right = most + (most - least || 1) * 0.03;
-  const frame = { title: titleOf(name), note: "share up to each value", left: least, right, top: 1 };
+  const frame = {
+    title: titleOf(name),
+    note: "share up to each value",
+    left: least,
+    right,
+    top: 1,
+  };
   return chart({ ...frame, yText: percent, whole: values.every(Number.isInteger) }, (x, y) => {
     const steps = (shares) =>
-      shown.flatMap((value, n) => [value, shown[n + 1] ?? right].map((at) => [x(at), y(shares[n])]));
+      shown.flatMap((value, n) =>
+        [value, shown[n + 1] ?? right].map((at) => [x(at), y(shares[n])]),
+      );
     const line = (style, shares) => path(style, [[x(shown[0]), y(0)], ...steps(shares)]);
-    return [path("band", [...steps(high), ...steps(low).reverse()]), line("model", model), line("data", data)];
+    return [
+      path("band", [...steps(high), ...steps(low).reverse()]),
+      line("model", model),
+      line("data", data),
+    ];
   });
 }
 
@@ -91,12 +108,19 @@ function byGeneration(title, generations, name) {
   const defined = (side) => generations.filter((row) => row[side][name].estimate !== null);
   const banded = generations.filter((row) => row.data[name].ci95);
   const top = largest(
-    generations.flatMap(({ data, model }) => [data[name].ci95?.[1], data[name].estimate, model[name].estimate].map((v) => v ?? 0)),
+    generations.flatMap(({ data, model }) =>
+      [data[name].ci95?.[1], data[name].estimate, model[name].estimate].map((v) => v ?? 0),
+    ),
   );
   const right = generations.at(-1).generation;
   return chart({ title, note: "by generation", left: 0, right, top }, (x, y) => {
-    const edge = (end) => banded.map((row) => [x(row.generation), y(Math.max(row.data[name].ci95[end], 0))]);
-    const line = (side) => path(side, defined(side).map((row) => [x(row.generation), y(row[side][name].estimate)]));
+    const edge = (end) =>
+      banded.map((row) => [x(row.generation), y(Math.max(row.data[name].ci95[end], 0))]);
+    const line = (side) =>
+      path(
+        side,
+        defined(side).map((row) => [x(row.generation), y(row[side][name].estimate)]),
+      );
     return [path("band", [...edge(1), ...edge(0).reverse()]), line("model"), line("data")];
   });
 }

@@ -9,7 +9,9 @@ let language = "curl";
 export function showCode(panel, snippets) {
   const code = el("code", {});
   const copy = el("button", { "aria-live": "polite", onclick: copyCode });
-  const buttons = Object.keys(snippets).map((name) => el("button", { onclick: () => show(name) }, name));
+  const buttons = Object.keys(snippets).map((name) =>
+    el("button", { onclick: () => show(name) }, name),
+  );
 
   function show(name) {
     language = name;
@@ -29,8 +31,16 @@ export function showCode(panel, snippets) {
     }
   }
 
-  const languages = el("div", { class: "segments", role: "group", "aria-label": "Language" }, buttons);
-  fill(panel, toolbar(panel.getAttribute("aria-label"), languages, copy), el("pre", { tabindex: 0 }, code));
+  const languages = el(
+    "div",
+    { class: "segments", role: "group", "aria-label": "Language" },
+    buttons,
+  );
+  fill(
+    panel,
+    toolbar(panel.getAttribute("aria-label"), languages, copy),
+    el("pre", { tabindex: 0 }, code),
+  );
   show(language);
   panel.hidden = false;
 }

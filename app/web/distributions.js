@@ -4,7 +4,7 @@ import { fetchJson } from "./api.js";
 import { chart, niceStep } from "./charts.js";
 import { $, el, fill, svg } from "./dom.js";
 import { referenceTo } from "./models.js";
-import { brief, fixed, largest, meanAndSpread, percent, sum } from "./numbers.js";
+import { brief, fixed, largest, percent, sum } from "./numbers.js";
 import { hint, legend } from "./parts.js";
 import { Task } from "./task.js";
 
@@ -59,7 +59,7 @@ function render() {
       { class: "stack" },
       el("div", { class: "charts" }, charts),
       legend({ bars: "share of grids when no size is set", mark: "grids on screen" }),
-      hint(["Means are ± one standard deviation.", method, ...moments.warnings].join(" ")),
+      hint([method, ...moments.warnings].join(" ")),
     ),
   );
 }
@@ -74,7 +74,8 @@ function histogram(title, moment, shares, measure) {
   const right = bars.length * step - 0.5;
   const beyond = 1 - sum(bars);
   const rest = beyond > 0.015 ? `; ${brief(Math.round(100 * beyond))}% are off the chart` : "";
-  const note = `mean ${meanAndSpread(moment)}${rest}`;
+  const spread = moment.variance === null ? null : Math.sqrt(moment.variance);
+  const note = `mean ${brief(moment.mean)}, s.d. ${brief(spread)}${rest}`;
   return chart({ title, note, left: -0.5, right, top: largest(bars), yText: percent }, (x, y) => [
     bars.map((share, n) => {
       const [low, high] = [n * step, (n + 1) * step - 1];

@@ -27,11 +27,17 @@ function download(task, makeRequest) {
   task.run("Preparing the download", async (job) => {
     const { name, blob } = await fetchFile(job, "simulate", await makeRequest(job));
     saveFile(name ?? "grids", blob);
-    fill(task.status, el("p", { class: "hint", role: "status" }, `Downloaded ${name}, ${bytes(blob.size)}.`));
+    fill(
+      task.status,
+      el("p", { class: "hint", role: "status" }, `Downloaded ${name}, ${bytes(blob.size)}.`),
+    );
   });
 }
 
-fill($("viewer-format"), [...$("format").children].map((group) => group.cloneNode(true)));
+fill(
+  $("viewer-format"),
+  [...$("format").children].map((group) => group.cloneNode(true)),
+);
 
 onAddress((address) => {
   $("format").value = $("viewer-format").value = formatOf(address);

@@ -11,8 +11,8 @@ const ROOM_FOR_NAMES = 15;
 /** Mains are wider the more consumers they feed. `names` shows them once they have room. */
 export function draw(tree, placed, { width, height }, { names = false, chosen = null } = {}) {
   const { x, y, room } = placed;
-  const dot = round(clamp(0.36 * room, 0.9, names ? 6 : 4.2));
-  const thinnest = clamp(0.14 * room, 0.35, 1.2);
+  const dot = round(clamp(0.36 * room, names ? 1.6 : 1.1, names ? 6 : 4.2));
+  const thinnest = clamp(0.14 * room, names ? 0.5 : 0.25, 1.2);
   const heaviest = names ? 4.5 : 2.8;
   const edges = Array.from({ length: WEIGHTS + 1 }, () => []);
   const [junctions, consumers, labels] = [[], [], []];
@@ -32,7 +32,7 @@ export function draw(tree, placed, { width, height }, { names = false, chosen = 
   const cable = (paths, weight) =>
     svg("path", {
       class: weight ? "main" : "service",
-      "stroke-width": (thinnest + ((heaviest - thinnest) * weight) / WEIGHTS).toFixed(2),
+      "stroke-width": (thinnest + (heaviest - thinnest) * (weight / WEIGHTS) ** 1.3).toFixed(2),
       d: paths.join(""),
     });
   return svg(
@@ -40,9 +40,20 @@ export function draw(tree, placed, { width, height }, { names = false, chosen = 
     { class: "drawing", viewBox: `0 0 ${width} ${height}`, "aria-hidden": true },
     edges.map(cable),
     chosen !== null && route(tree, placed, chosen, dot + 5),
-    svg("path", { class: "junctions", "stroke-width": clamp(0.35 * dot, 0.5, 1.5), d: junctions.join("") }),
+    svg("path", {
+      class: "junctions",
+      "stroke-width": clamp(0.35 * dot, 0.5, 1.5),
+      d: junctions.join(""),
+    }),
     svg("path", { class: "consumers", d: consumers.join("") }),
-    svg("rect", { class: "transformer", x: x[0] - half, y: y[0] - half, width: 2 * half, height: 2 * half, rx: 2.5 }),
+    svg("rect", {
+      class: "transformer",
+      x: x[0] - half,
+      y: y[0] - half,
+      width: 2 * half,
+      height: 2 * half,
+      rx: 2.5,
+    }),
     labels,
   );
 }

@@ -56,7 +56,10 @@ export function busFacts({ tree, electrical }, vertex) {
   return [
     ...shape,
     line && [`From ${line.from_bus}`, `${length([line])} of ${times(line.parallel, line.cable)}`],
-    line && ["To the transformer", length(routeOf(tree, vertex).map((v) => electrical.lines[v - 1]))],
+    line && [
+      "To the transformer",
+      length(routeOf(tree, vertex).map((v) => electrical.lines[v - 1])),
+    ],
     unit("Load", electrical.loads),
     unit("PV", electrical.pv),
     unit("Charger", electrical.ev),

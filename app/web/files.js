@@ -4,7 +4,7 @@ import { go } from "./address.js";
 import { fetchFile } from "./api.js";
 import { $, el, fill } from "./dom.js";
 import { bytes, plural, sum } from "./numbers.js";
-import { hint } from "./parts.js";
+import { hint, pathText } from "./parts.js";
 import { Refusal } from "./problems.js";
 import { Task } from "./task.js";
 
@@ -40,11 +40,17 @@ function update() {
   const remover = (text, label, paths) =>
     el("button", { class: "link", "aria-label": label, onclick: () => remove(paths) }, text);
   const total = `${plural(files.size, "file")}, ${bytes(sum([...files.values()].map((f) => f.size)))}`;
-  const row = ([path]) => el("li", {}, el("span", {}, path), remover("Remove", `Remove ${path}`, [path]));
+  const row = ([path]) =>
+    el("li", {}, el("span", {}, pathText(path)), remover("Remove", `Remove ${path}`, [path]));
   fill(
     $("file-list"),
     files.size > 0 && [
-      el("div", { class: "files-head" }, el("strong", {}, total), remover("Remove all", null, [...files.keys()])),
+      el(
+        "div",
+        { class: "files-head" },
+        el("strong", {}, total),
+        remover("Remove all", null, [...files.keys()]),
+      ),
       el("ul", { class: "files" }, chosenFiles().slice(0, MOST_LISTED).map(row)),
     ],
     files.size > MOST_LISTED && hint(`And ${plural(files.size - MOST_LISTED, "more file")}.`),
@@ -63,7 +69,10 @@ async function walk(job, entry, found) {
   }
   const reader = entry.createReader();
   // A folder is read a batch at a time, until an empty one.
-  for (let batch; (batch = await new Promise((...settle) => reader.readEntries(...settle))).length; ) {
+  for (
+    let batch;
+    (batch = await new Promise((...settle) => reader.readEntries(...settle))).length;
+  ) {
     for (const child of batch) if (!isHidden(child.name)) await walk(job, child, found);
   }
 }

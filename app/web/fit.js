@@ -39,7 +39,11 @@ function start() {
     $("fit-intro").hidden = true;
     showReading(read);
     job.step("Fitting the models");
-    await fitModel(job, { files, reading, read }, $("kind").value ? { kind: $("kind").value } : undefined);
+    await fitModel(
+      job,
+      { files, reading, read },
+      $("kind").value ? { kind: $("kind").value } : undefined,
+    );
   });
 }
 
@@ -54,11 +58,20 @@ async function fitModel(job, data, spec, rivals) {
     entry,
     rivals,
     notes: fit.warnings.filter((text) => !read.warnings.includes(text)),
-    choose: (rival) => refit.run("Fitting that candidate", (next) => fitModel(next, data, rival, rivals)),
+    choose: (rival) =>
+      refit.run("Fitting that candidate", (next) => fitModel(next, data, rival, rivals)),
   });
   $("fitted").firstChild.after(refitStatus);
   const check = read.cleaning && { model: fit.model_id, seed: CHECK_SEED };
-  showCode($("fit-code"), fitSnippets(files.map(([path]) => path), reading, spec, check));
+  showCode(
+    $("fit-code"),
+    fitSnippets(
+      files.map(([path]) => path),
+      reading,
+      spec,
+      check,
+    ),
+  );
   if (check) runCheck(files, reading, fit.model);
 }
 

@@ -23,17 +23,27 @@ function describe(spec) {
     spec.mean && `mean ${spec.mean}`,
     spec.variance && `variance ${spec.variance}`,
   ];
-  return [el("strong", {}, kindOf(spec)), " ", el("span", { class: "hint" }, parts.filter(Boolean).join(" · "))];
+  return [
+    el("strong", {}, kindOf(spec)),
+    " ",
+    el("span", { class: "hint" }, parts.filter(Boolean).join(" · ")),
+  ];
 }
 
 /** `rivals` are the candidates of the first fit, and `choose` fits the one with a given spec. */
 export function showFitted({ fit, entry, rivals, notes, choose }) {
   const isChosen = ({ spec }) => JSON.stringify(spec) === JSON.stringify(fit.candidates[0].spec);
   const columns = [
-    { title: "Candidate", cell: (c) => [describe(c.spec), !c.converged && [" ", el("span", { class: "tag warn" }, "did not converge")]] },
-    { title: "Log-likelihood", number: true, cell: (c) => fixed(c.log_likelihood, 1) },
-    { title: "Parameters", number: true, cell: (c) => brief(c.degrees_of_freedom) },
+    {
+      title: "Candidate",
+      cell: (c) => [
+        describe(c.spec),
+        !c.converged && [" ", el("span", { class: "tag warn" }, "did not converge")],
+      ],
+    },
     { title: "ΔAIC", number: true, cell: (c) => fixed(c.delta_aic, 1) },
+    { title: "Log-likelihood", number: true, cell: (c) => fixed(c.log_likelihood, 1) },
+    { title: "Degrees of freedom", number: true, cell: (c) => brief(c.degrees_of_freedom) },
     {
       title: "In use",
       number: true,
@@ -60,9 +70,15 @@ export function showFitted({ fit, entry, rivals, notes, choose }) {
     ]),
     warnings(notes),
     table("Candidates", columns, leading, isChosen),
-    hint("ΔAIC is how far a candidate is behind the best. Under 2 is a tie, and over 10 is clearly worse."),
-    others.length > 0 && folded(`Other candidates (${others.length})`, table("Other candidates", columns, others)),
-    folded(`Parameters (${fit.parameters.length})`, table("Parameters", PARAMETER_COLUMNS, fit.parameters)),
+    hint(
+      "ΔAIC is how far a candidate is behind the best. Under 2 is a tie, and over 10 is clearly worse.",
+    ),
+    others.length > 0 &&
+      folded(`Other candidates (${others.length})`, table("Other candidates", columns, others)),
+    folded(
+      `Parameters (${fit.parameters.length})`,
+      table("Parameters", PARAMETER_COLUMNS, fit.parameters),
+    ),
   );
   $("fitted").hidden = false;
 }

@@ -17,6 +17,8 @@ import { Task } from "./task.js";
 import { measureTree } from "./tree.js";
 import { openViewer, viewedItem } from "./viewer.js";
 
+/** Grids with more consumers than this get a row each. */
+const CROWDED = 250;
 const INPUTS = ["model", "seed", "consumers", "vertices", "start", "electrical"].concat(
   electricalFields.map(({ name }) => name),
 );
@@ -32,6 +34,7 @@ function load(address, inputs) {
   setStale(true);
   task.run("Generating", async (job) => {
     asked = inputs;
+    job.signal.addEventListener("abort", () => (asked = null));
     try {
       await generate(job, address);
     } catch (error) {
@@ -66,7 +69,10 @@ async function generate(job, address) {
     first === last ? first.title : `Grids ${fixed(first.index)} to ${fixed(last.index)}`;
   $("previous").setAttribute("aria-disabled", first.index === 0);
   $("count").placeholder = request.count;
-  fill($("grids-warnings"), warnings(reply.warnings.filter((text) => !text.includes("electrical.warnings"))));
+  fill(
+    $("grids-warnings"),
+    warnings(reply.warnings.filter((text) => !text.includes("electrical.warnings"))),
+  );
   markTrees(grids.map(({ tree }) => tree));
   setStale(false);
   present(current());
@@ -84,7 +90,10 @@ function present(address) {
   const { request, grids } = shown;
   if (shown.layout !== layoutOf(address)) {
     shown.layout = layoutOf(address);
-    fill($("grids"), grids.map((grid) => card(grid, shown.layout, () => go({ grid: grid.index }))));
+    const crowded = grids.every(({ tree }) => tree.consumers > CROWDED);
+    const large = crowded && matchMedia("(min-width: 781px)").matches;
+    const cardOf = (grid) => card(grid, shown.layout, () => go({ grid: grid.index }), large);
+    fill($("grids"), grids.map(cardOf)).classList.toggle("large", large);
   }
   let download = null;
   try {
@@ -93,7 +102,8 @@ function present(address) {
     // The Download button says what is wrong with the number of grids.
   }
   showCode($("generate-code"), gridSnippets(request, download));
-  const enlarged = address.view !== "fit" && grids.find(({ index }) => String(index) === address.grid);
+  const enlarged =
+    address.view !== "fit" && grids.find(({ index }) => String(index) === address.grid);
   if (enlarged) openViewer(enlarged);
 }
 

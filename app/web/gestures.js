@@ -28,11 +28,15 @@ export function watchGestures(element, { pan, zoom, pick, reset }) {
     event.preventDefault();
     keys[event.key]();
   });
-  element.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
-    zoom(Math.exp(-pixels / (event.ctrlKey ? 100 : 400)), ...pointOf(event));
-  }, { passive: false });
+  element.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+      zoom(Math.exp(-pixels / (event.ctrlKey ? 100 : 400)), ...pointOf(event));
+    },
+    { passive: false },
+  );
   element.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
     element.setPointerCapture(event.pointerId);

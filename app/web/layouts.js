@@ -17,13 +17,13 @@ export const LAYOUTS = {
 
 /** The width and height of the whole drawing, in pixels. */
 function radialSpan(tree, { width, height, zoom }) {
-  const side = Math.max(Math.min(width, height) * 0.93 - MARGIN / 2, 1) * zoom;
+  const side = Math.max(Math.min(width, height) * 0.91 - MARGIN / 2, 1) * zoom;
   return [side, side];
 }
 
 /** Zooming spreads the rows only until they are clear of each other. */
 function rowsSpan(tree, { width, height, zoom }) {
-  const whole = Math.max(height * 0.94 - MARGIN, 1);
+  const whole = Math.max(height * 0.9 - MARGIN / 2, 1);
   const tall = Math.min(whole * zoom, Math.max(whole, WIDEST_ROW * tree.height));
   const wide = Math.min(Math.max(width - MARGIN, 1), WIDEST_COLUMN * tree.consumers) * zoom;
   return [wide, Math.min(tall, 2 * WIDEST_ROW * Math.max(tree.height, 1))];
@@ -39,7 +39,8 @@ function placeRadial(tree, camera) {
   const span = radialSpan(tree, camera);
   const [cx, cy] = origin(span, camera);
   const angle = (v) => 2 * Math.PI * across(tree, v);
-  const radius = (v) => ((span[0] / 2) * tree.generation[v]) / Math.max(tree.deepest[v], 1);
+  // The power gives the first generations, which have the least room, a little more.
+  const radius = (v) => (span[0] / 2) * (tree.generation[v] / Math.max(tree.deepest[v], 1)) ** 0.75;
   const east = (r, v) => round(cx + r * Math.sin(angle(v)));
   const south = (r, v) => round(cy - r * Math.cos(angle(v)));
   const x = tree.parents.map((_, v) => east(radius(v), v));
@@ -52,7 +53,9 @@ function placeRadial(tree, camera) {
       const parent = tree.parents[v];
       const r = radius(parent);
       const sweep = Number(angle(v) > angle(parent));
-      const arc = parent ? `A${round(r)} ${round(r)} 0 0 ${sweep} ${east(r, v)} ${south(r, v)}` : "";
+      const arc = parent
+        ? `A${round(r)} ${round(r)} 0 0 ${sweep} ${east(r, v)} ${south(r, v)}`
+        : "";
       return `M${x[parent]} ${y[parent]}${arc}L${x[v]} ${y[v]}`;
     },
     labelAt(v, gap) {
@@ -77,6 +80,8 @@ function placeRows(tree, camera) {
     y,
     room: Math.min(span[0] / tree.consumers, (1.5 * span[1]) / Math.max(tree.height, 1)),
     edge: (v) => `M${x[tree.parents[v]]} ${y[tree.parents[v]]}H${x[v]}V${y[v]}`,
-    labelAt: (v, gap) => ({ transform: `translate(${x[v]} ${y[v]}) rotate(90) translate(${gap} 4)` }),
+    labelAt: (v, gap) => ({
+      transform: `translate(${x[v]} ${y[v]}) rotate(90) translate(${gap} 4)`,
+    }),
   };
 }

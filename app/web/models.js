@@ -50,7 +50,13 @@ export function keepModel({ model_id, model }, label) {
 /** Takes a model, or a file that has one under "model", such as a zip's manifest. */
 export async function openModel(job, file) {
   const refusal = (why) => new Refusal([{ loc: [], msg: `${file.name} is not a model. ${why}` }]);
-  const content = file.size > LARGEST_FILE ? null : await file.text().then(JSON.parse).catch(() => null);
+  const content =
+    file.size > LARGEST_FILE
+      ? null
+      : await file
+          .text()
+          .then(JSON.parse)
+          .catch(() => null);
   const model = content?.model ?? content;
   if (!model || typeof model !== "object" || Array.isArray(model)) {
     throw refusal('Choose the JSON file from "Save the model" or from gridgrove fit.');

@@ -24,12 +24,21 @@ export function table(label, columns, rows, isChosen = () => false) {
   return el(
     "div",
     { class: "scroll", tabindex: 0, role: "group", "aria-label": label },
-    el("table", {}, el("thead", {}, el("tr", {}, head)), el("tbody", {}, rows.slice(0, MOST_ROWS).map(line))),
+    el(
+      "table",
+      {},
+      el("thead", {}, el("tr", {}, head)),
+      el("tbody", {}, rows.slice(0, MOST_ROWS).map(line)),
+    ),
     rows.length > MOST_ROWS && hint(`And ${plural(rows.length - MOST_ROWS, "more row")}.`),
   );
 }
 
 export const hint = (...content) => el("p", { class: "hint" }, content);
+
+/** A long path wraps after a folder. */
+export const pathText = (path) =>
+  path.split("/").map((part, n) => [n > 0 && ["/", el("wbr", {})], part]);
 
 export const items = (texts) => texts.map((text) => el("li", {}, text));
 

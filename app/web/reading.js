@@ -4,7 +4,7 @@ import { card } from "./cards.js";
 import { $, el, fill } from "./dom.js";
 import { fixed, plural, sum } from "./numbers.js";
 import { askedOptions } from "./options.js";
-import { hint, table, terms, toolbar, warnings } from "./parts.js";
+import { hint, pathText, table, terms, toolbar, warnings } from "./parts.js";
 import { measureTree } from "./tree.js";
 import { openViewer } from "./viewer.js";
 
@@ -19,7 +19,7 @@ const CLEANING = {
   contracted_buses: (n) => `removed ${plural(n, "bus", "buses")} where nothing branches`,
 };
 const FILE_COLUMNS = [
-  { title: "File", cell: (file) => file.name },
+  { title: "File", cell: (file) => pathText(file.name) },
   { title: "Read as", cell: (file) => file.format ?? "left out" },
   { title: "Networks", number: true, cell: (file) => fixed(file.networks) },
   { title: "Notes", cell: (file) => hint(file.notes.join(" ")) },
@@ -36,7 +36,10 @@ export function showReading(read) {
       ["Networks", total((row) => row.generation === 0)],
       ["Consumers", total((row) => row.offspring === 0)],
       ["Vertices", total(() => true)],
-      ["Files used", `${fixed(read.files.filter((file) => file.format).length)} of ${fixed(read.files.length)}`],
+      [
+        "Files used",
+        `${fixed(read.files.filter((file) => file.format).length)} of ${fixed(read.files.length)}`,
+      ],
     ]),
     el("p", {}, cleaningText(read.cleaning)),
     warnings(read.warnings),
@@ -61,8 +64,11 @@ function drawings(networks) {
   const cards = Array.from({ length: count }, (_, n) => {
     const { name, parents } = bySize[Math.floor(((n + 0.5) * bySize.length) / count)];
     const item = { title: name, tree: measureTree(parents) };
-    return card(item, "radial", () => openViewer(item));
+    return card(item, "tree", () => openViewer(item));
   });
   const which = count < bySize.length ? `${count} of your networks, from small to large, as` : "As";
-  return [el("ul", { class: "gallery networks" }, cards), hint(`${which} cleaned. Their buses are renumbered.`)];
+  return [
+    el("ul", { class: "gallery networks" }, cards),
+    hint(`${which} cleaned. Buses are renumbered.`),
+  ];
 }

@@ -7,13 +7,20 @@ import { Refusal } from "./problems.js";
 const ON_SCREEN = 6;
 const VERTICES_ON_SCREEN = 30_000;
 const LARGEST_DRAWN = 100_000;
+const NOUNS = {
+  consumers: "size",
+  vertices: "size",
+  count: "number of grids",
+  start: '"start" in the URL',
+};
 
 export const electricalFields = [...$("electrical-options").querySelectorAll("input")];
 
 export function wholeNumber(field, text, least, most) {
   const value = /^(\d+|\d{1,3}(,\d{3})+)$/.test(text) ? Number(text.replaceAll(",", "")) : NaN;
   if (value >= least && value <= most) return value;
-  throw Refusal.at(field, `Give a whole number from ${fixed(least)} to ${fixed(most)}.`);
+  const range = `from ${fixed(least)} to ${fixed(most)}`;
+  throw Refusal.at(field, `Give the ${NOUNS[field] ?? field} as a whole number ${range}.`);
 }
 
 export function realNumber(field, text) {
@@ -28,7 +35,8 @@ export function gridsRequest(address, model) {
   const measure = address.vertices ? "vertices" : "consumers";
   const size = address[measure] ? sizeOf(measure, address[measure]) : null;
   if (size) request[measure] = size;
-  if (address.start) request.start = wholeNumber("start", address.start, 0, Number.MAX_SAFE_INTEGER);
+  if (address.start)
+    request.start = wholeNumber("start", address.start, 0, Number.MAX_SAFE_INTEGER);
   request.count = clamp(Math.floor(VERTICES_ON_SCREEN / (size?.min ?? size ?? 1)), 1, ON_SCREEN);
   if (address.electrical !== "false") {
     const given = electricalFields.map(({ name }) => name).filter((name) => address[name]);

@@ -40,8 +40,14 @@ export function showModel(entry) {
   fill(
     $("model"),
     !entry && option("", "Choose a model"),
-    group("Presets", presets.map(({ name }) => option(name, name))),
-    group("Your models", own.map((m) => option(m.model_id, `${m.label} (${m.model_id.slice(0, 6)})`))),
+    group(
+      "Presets",
+      presets.map(({ name }) => option(name, name)),
+    ),
+    group(
+      "Your models",
+      own.map((m) => option(m.model_id, `${m.label} (${m.model_id.slice(0, 6)})`)),
+    ),
   );
   $("model").value = entry?.name ?? entry?.model_id ?? "";
   $("save-current-model").hidden = !entry;

@@ -16,7 +16,10 @@ export function gridSnippets(request, download) {
     const body = inline
       ? `'{"model":'"$model"${shell(`,${JSON.stringify(fields).slice(1)}`)}`
       : shell(JSON.stringify({ model, ...fields }));
-    return curl("simulate", [["-H 'Content-Type: application/json'", ...flags].join(" "), `-d ${body}`]);
+    return curl("simulate", [
+      ["-H 'Content-Type: application/json'", ...flags].join(" "),
+      `-d ${body}`,
+    ]);
   };
   const call = ({ model: _, ...fields }) => [inline ? "model" : python(model), ...keywords(fields)];
 
@@ -31,7 +34,8 @@ export function gridSnippets(request, download) {
       inline && `model = ${python(model)}`,
       `# The grids on screen\n${invoke("grids = client.simulate", call(request))}\n` +
         "for grid in grids:\n    print(grid.index, grid.parents)",
-      download && `# The download\n${invoke("client.download", [python(target), ...call(download)])}`,
+      download &&
+        `# The download\n${invoke("client.download", [python(target), ...call(download)])}`,
     ),
   };
 }
@@ -39,17 +43,24 @@ export function gridSnippets(request, download) {
 /** `check` holds the check's own options, or is null where the files allow no check. */
 export function fitSnippets(paths, reading, spec, check) {
   const where = "# Run this in the folder that holds what you added";
-  const files = paths.map((path) => `-F ${shell(`files=@${formText(local(path))};filename=${formText(path)}`)}`);
+  const files = paths.map(
+    (path) => `-F ${shell(`files=@${formText(local(path))};filename=${formText(path)}`)}`,
+  );
   const plain = paths.map((path, n) => (/^\w[\w.-]*$/.test(path) ? `-F files=@${path}` : files[n]));
   const upload = (route, options, target) =>
-    curl(route, [...plain, `--form-string ${shell(`options=${JSON.stringify(options)}`)}`, `-o ${target}`]);
+    curl(route, [
+      ...plain,
+      `--form-string ${shell(`options=${JSON.stringify(options)}`)}`,
+      `-o ${target}`,
+    ]);
   const report = check && { ...reading, ...check, format: "html" };
   const { model: _, ...reportFields } = report ?? {};
 
   return {
     curl: blocks(
       `${where}\n${upload("fit/files", { ...reading, spec }, "fit.json")}`,
-      report && `# The check, by the model_id in fit.json\n${upload("check/files", report, "check.html")}`,
+      report &&
+        `# The check, by the model_id in fit.json\n${upload("check/files", report, "check.html")}`,
     ),
     Python: blocks(
       "import json\nfrom pathlib import Path",
@@ -95,7 +106,9 @@ function python(value) {
   if (typeof value === "boolean") return value ? "True" : "False";
   if (Array.isArray(value)) return `[${value.map(python).join(", ")}]`;
   if (typeof value !== "object") return JSON.stringify(value);
-  return `{${Object.entries(value).map(([key, item]) => `${python(key)}: ${python(item)}`).join(", ")}}`;
+  return `{${Object.entries(value)
+    .map(([key, item]) => `${python(key)}: ${python(item)}`)
+    .join(", ")}}`;
 }
 
 const keywords = (fields) =>
@@ -105,5 +118,7 @@ const keywords = (fields) =>
 
 function invoke(callee, parts) {
   const line = `${callee}(${parts.join(", ")})`;
-  return line.length <= 110 ? line : `${callee}(\n${parts.map((part) => `    ${part},\n`).join("")})`;
+  return line.length <= 110
+    ? line
+    : `${callee}(\n${parts.map((part) => `    ${part},\n`).join("")})`;
 }

@@ -26,7 +26,8 @@ export class Task {
   async run(label, work) {
     this.stop();
     const controller = (this.#controller = new AbortController());
-    const again = (text) => el("button", { type: "button", onclick: () => this.run(label, work) }, text);
+    const again = (text) =>
+      el("button", { type: "button", onclick: () => this.run(label, work) }, text);
     const cancel = () => {
       this.stop();
       const resume = again("Start again");
@@ -53,7 +54,9 @@ export class Task {
   #fail(error, again) {
     if (!(error instanceof Refusal)) {
       console.error(error);
-      error = new Refusal([{ loc: [], msg: `The page failed: ${error.message}` }], { passing: true });
+      error = new Refusal([{ loc: [], msg: `The page failed: ${error.message}` }], {
+        passing: true,
+      });
     }
     const rest = placeProblems(this.form, error.problems);
     if (!rest.length) return;

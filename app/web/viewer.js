@@ -14,7 +14,7 @@ const PICK_PIXELS = 24;
 const ROOM_WHEN_FOUND = 18;
 
 const camera = { width: 1, height: 1, zoom: 1, x: 0, y: 0 };
-let [item, layout, chosen, frame] = [null, LAYOUTS.radial, null, 0];
+let [item, layout, chosen, frame] = [null, LAYOUTS.tree, null, 0];
 
 export const viewedItem = () => ($("viewer").open ? item : null);
 
@@ -24,7 +24,11 @@ export function openViewer(shown) {
   item = shown;
   $("viewer-title").textContent = item.title;
   $("viewer-download").hidden = !item.request;
-  fill($("viewer-facts"), terms("facts", gridFacts(item)), warnings(item.electrical?.warnings ?? []));
+  fill(
+    $("viewer-facts"),
+    terms("facts", gridFacts(item)),
+    warnings(item.electrical?.warnings ?? []),
+  );
   fill($("canvas"));
   if (!$("viewer").open) $("viewer").showModal();
   choose(null);
