@@ -41,6 +41,7 @@ def _is_problem(item: Any) -> bool:
 
 def _sentence(problem: Json) -> str:
     place = [str(part) for part in problem["loc"][1:]]  # the first part is "body" or the like
+    place = place[place[:1] == ["options"] :]  # an upload's options are plain keywords here
     if place[:1] == ["files"]:  # the message starts with the file's name
         place = []
     return f"{'.'.join(place)}: {problem['msg']}" if place else str(problem["msg"])

@@ -51,5 +51,14 @@ class MomentsResponse(TypedDict):
 
 class CheckResponse(TypedDict):
     model_id: str
+    seed: int
+    start: int
+    runs: int
+    networks: int
+    verdict: str
     statistics: list[Json]
+    correlation: Json
+    figures: Json
+    cleaning: dict[str, int]
+    files: list[Json]
     warnings: list[str]

@@ -1,0 +1,89 @@
+"""gridgrove check"""
+
+import textwrap
+from collections.abc import Iterator
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from app.cli import options, terminal
+from app.cli.outputs import is_stdout, writing
+from app.cli.running import LocalCommand, examples
+from app.cli.terminal import number, plural
+
+if TYPE_CHECKING:
+    from app.schemas.check import CheckResponse
+
+
+@click.command(
+    cls=LocalCommand,
+    epilog=examples(
+        "gridgrove check examples/networks.csv --model danish-lv --seed 1",
+        "gridgrove check examples/networks.csv --model model.json -o report.html",
+    ),
+)
+@options.model_option
+@click.option(
+    "--runs", type=int, metavar="N", help="Grids to draw. By default 10,000, or fewer if large."
+)
+@options.seed_option
+@click.option(
+    "--format",
+    metavar="json|html",
+    help="Of the full result; html is a report with figures. By default the extension of -o "
+    "decides, or else it is json. Without -o, the result is printed in place of the summary.",
+)
+@options.output_option("FILE", "Save the full result here.")
+@options.json_option()
+@options.reading_options
+def check(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any) -> None:
+    """Compare a model's grids with the networks in files and folders.
+
+    The files are read as for fit. The exit code is 0 whatever the verdict.
+    """
+    from app.cli.inputs import local_services, read_model, read_uploads
+    from app.schemas.check import CheckFilesOptions
+    from app.schemas.problems import validate
+    from app.services import check as service
+
+    if output is None and fields["format"] is not None:
+        output = "-"
+    if fields["format"] is None and (output or "").lower().endswith((".html", ".htm")):
+        fields["format"] = "html"
+    fields["model"] = read_model(fields["model"], output)
+    request = validate(CheckFilesOptions, options.given(fields))
+    if as_json and is_stdout(output) and request.format == "html":
+        raise click.UsageError("--json and html cannot share stdout. Add -o FILE.")
+    uploads = read_uploads(files, output)
+    with writing(output) if output else nullcontext() as write:
+        terminal.working(f"Reading {plural(len(uploads), 'file')} and comparing...")
+        response = service.check_files(uploads, request, *local_services())
+        if write:
+            render = service.render if request.format == "html" else terminal.json_of
+            write(render(response).encode())
+    if not is_stdout(output):
+        if as_json:
+            terminal.show_json(response)
+        else:
+            terminal.show(_summary(response))
+    terminal.warn(response.warnings)
+    if output and not is_stdout(output):
+        terminal.say(f"Saved the result to {output!r}.")
+
+
+def _summary(found: "CheckResponse") -> Iterator[str]:
+    yield (
+        f"{plural(found.networks, 'network')} against {plural(found.runs, 'grid')} of model "
+        f"{found.model_id}, seed {found.seed}"
+    )
+    yield ""
+    rows = []
+    for row in found.statistics:
+        data, model = row.data, row.model
+        numbers = data.mean, model.mean, data.variance, model.variance, row.ks, row.p_value
+        rows.append([row.name, *map(number, numbers)])
+    header = ["Statistic", "Data mean", "Model mean", "Data var.", "Model var.", "KS", "p-value"]
+    yield from terminal.table(header, rows, "<>>>>>>")
+    yield ""
+    yield from textwrap.wrap(found.verdict, 88)

@@ -1,0 +1,128 @@
+"""gridgrove fit"""
+
+from collections.abc import Iterator
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from app.cli import options, terminal
+from app.cli.outputs import is_stdout, writing
+from app.cli.running import LocalCommand, examples
+from app.cli.terminal import number, plural, table
+from app.cli.wording import flag, reword
+
+if TYPE_CHECKING:
+    from app.schemas.fit import FitResponse, FitSpec
+    from app.schemas.reading import FileSummary
+
+_MOST_FILES = 10
+_MOST_CANDIDATES = 5
+
+
+@click.command(
+    cls=LocalCommand,
+    epilog=examples(
+        "gridgrove fit examples/networks.csv -o model.json",
+        "gridgrove fit examples/networks.csv --kind splitting --loops open --json",
+    ),
+)
+@options.output_option("FILE", "Save the model here; - prints it in place of the summary.")
+@options.json_option()
+@click.option("--kind", metavar="igwt|splitting", help="What is left out is chosen by AIC.")
+@click.option(
+    "--offspring",
+    metavar="FAMILY,...",
+    help="An IGWT's families, one a generation, as in poisson_zero,geometric_zero.",
+)
+@click.option("--mean", metavar="FORM", help="The form of its mean, such as root_exponential.")
+@click.option("--variance", metavar="FORM", help="The form of its variance, such as exponential.")
+@options.reading_options
+def fit(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any) -> None:
+    """Fit a model to the networks in files and folders.
+
+    It reads tables, workbooks, OpenDSS, pandapower, power-grid-model, graphs, count tables and
+    archives of them. Folders are read with all that is below them, and - reads stdin.
+    """
+    from app.cli.inputs import local_services, read_uploads
+    from app.schemas.fit import FitFilesOptions
+    from app.schemas.problems import validate
+    from app.services.fit import fit_files
+
+    if as_json and is_stdout(output):
+        raise click.UsageError("--json and -o - would both print to stdout. Give one of them.")
+    spec = options.given({n: fields.pop(n) for n in ("kind", "offspring", "mean", "variance")})
+    if "offspring" in spec:
+        spec["offspring"] = spec["offspring"].replace(",", " ").split()
+    request = validate(FitFilesOptions, options.given(fields) | {"spec": spec})
+    uploads = read_uploads(files, output)
+    with writing(output) if output else nullcontext() as write:
+        terminal.working(f"Reading {plural(len(uploads), 'file')} and fitting...")
+        response = fit_files(uploads, request, *local_services())
+        if write:
+            write(terminal.json_of(response.model).encode())
+    if as_json:
+        terminal.show_json(response)
+    elif not is_stdout(output):
+        terminal.show(_summary(response))
+    terminal.warn(response.warnings)
+    if not is_stdout(output):
+        terminal.say(f"Saved the model to {output!r}." if output else "Add -o FILE to save it.")
+
+
+def _summary(fit: "FitResponse") -> Iterator[str]:
+    yield from _files(fit.files)
+    data = fit.data
+    yield ""
+    samples = {"vertices": data.vertices, "consumers": data.consumers, "height": data.height}
+    yield from table(
+        [plural(data.networks, "network"), "Mean", "Variance"],
+        ([name, number(s.mean), number(s.variance)] for name, s in samples.items()),
+        "<>>",
+    )
+    tally = data.cleaning.model_dump(exclude={"networks_given"}) if data.cleaning else {}
+    if done := [f"{name.replace('_', ' ')} {n:,}" for name, n in tally.items() if n]:
+        yield f"Cleaning: {', '.join(done)}"
+    yield ""
+    yield f"Model {fit.model_id} ({fit.model.kind})"
+    converged = "converged" if fit.converged else "did not converge"
+    yield f"Log-likelihood {fit.log_likelihood:,.2f}, AIC {fit.aic:,.2f}, {converged}"
+    if fit.parameters:
+        yield ""
+        yield from table(
+            ["Parameter", "Estimate", "Std. error"],
+            ([p.name, number(p.estimate), number(p.std_error)] for p in fit.parameters),
+            "<>>",
+        )
+    if len(fit.candidates) > 1:
+        yield ""
+        best = fit.candidates[:_MOST_CANDIDATES]
+        yield from table(
+            ["Delta AIC", f"The best {len(best)} of {len(fit.candidates)} candidates"],
+            ([f"{c.delta_aic:,.1f}", _as_flags(c.spec)] for c in best),
+            "><",
+        )
+
+
+def _files(files: list["FileSummary"]) -> Iterator[str]:
+    """Those that were left out come first, as they are the ones to look into."""
+    context = click.get_current_context()
+    shown = sorted(files, key=lambda file: file.format is not None)[:_MOST_FILES]
+    yield from table(
+        ["File", "Read as", "Networks", "Notes"],
+        (
+            [f.name, f.format or "-", f"{f.networks:,}", reword(" ".join(f.notes), context)]
+            for f in shown
+        ),
+        "<<><",
+    )
+    if len(files) > len(shown):
+        yield f"and {len(files) - len(shown):,} more, which --json lists"
+
+
+def _as_flags(spec: "FitSpec") -> str:
+    fields = spec.model_dump(exclude={"kind"} if spec.offspring else None)
+    return " ".join(
+        f"{flag(name)} {','.join(value) if isinstance(value, list) else value}"
+        for name, value in fields.items()
+    )

@@ -1,0 +1,45 @@
+"""gridgrove models"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import click
+
+from app.cli import options, terminal
+from app.cli.running import LocalCommand, examples
+
+if TYPE_CHECKING:
+    from app.schemas.models import Preset
+
+
+@click.command(
+    cls=LocalCommand,
+    epilog=examples("gridgrove models", "gridgrove models spain-lv --json > spain.json"),
+)
+@click.argument("name", required=False)
+@options.json_option()
+def models(name: str | None, as_json: bool) -> None:
+    """List the presets, or show one with its source and caveats."""
+    from app.services.presets import PRESET_LIST, PRESETS
+
+    presets = PRESET_LIST.models
+    chosen = next((preset for preset in presets if name in (preset.name, preset.model_id)), None)
+    if name is not None and chosen is None:
+        raise click.ClickException(
+            f"There is no preset {name!r}. Give one of {', '.join(PRESETS)}."
+        )
+    if as_json:
+        terminal.show_json(chosen or PRESET_LIST)
+    elif chosen:
+        terminal.show(_details(chosen))
+    else:
+        rows = ([preset.name, preset.model.kind, preset.description] for preset in presets)
+        terminal.show(terminal.table(["Name", "Kind", "Description"], rows, "<<<"))
+
+
+def _details(preset: "Preset") -> Iterator[str]:
+    yield f"{preset.name}: {preset.description}"
+    yield f"Model:  {preset.model_id} ({preset.model.kind})"
+    yield f"Source: {preset.source}"
+    yield f"Credit: {preset.credit}"
+    yield from (f"Caveat: {caveat}" for caveat in preset.caveats)

@@ -1,0 +1,125 @@
+"""Flags that stand for a request's fields.
+
+The schemas validate them and hold their defaults. They are listed again here because importing
+a schema loads SciPy, which --help must not wait for; a test keeps the two in step.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+import click
+
+from app.cli.wording import flag
+
+F = TypeVar("F", bound=Callable[..., Any])
+_Flags = Mapping[str, tuple[type, str, str]]
+"""For each field: its type, its placeholder, and its help."""
+
+READING: _Flags = {
+    "loops": (str, "error|open", "Refuse a loop, or open it at its far end. [default: error]"),
+    "root": (str, "BUS", "The transformer's low-voltage bus, in place of what the files say."),
+    "encoding": (str, "NAME", "Of text with no byte-order mark. By default UTF-8, or else cp1252."),
+    "separator": (str, "CHAR", "Between the cells of a table. By default it is detected."),
+    "decimal": (str, ".|,", "The decimal mark, where lengths such as 1,234 leave it open."),
+    "length_unit": (str, "UNIT", "Where a file states none: mm, cm, m, km, in, ft, yd, kft, mi."),
+    "master": (str, "FILE", "The OpenDSS file to start from, where several could be."),
+    "low_voltage_kv": (float, "KV", "The highest voltage that counts as low. [default: 1]"),
+}
+
+ELECTRICAL: _Flags = {
+    "voltage_v": (float, "V", "Nominal low voltage, line to line. [default: 400]"),
+    "medium_voltage_kv": (float, "KV", "Nominal voltage of the source. [default: 20]"),
+    "frequency_hz": (int, "50|60", "Cable reactances scale with it. [default: 50]"),
+    "peak_kw": (float, "KW", "Peak of one average consumer on its own. [default: 10]"),
+    "coincidence": (float, "C", "Coincidence factor of very many consumers. [default: 0.1]"),
+    "power_factor": (float, "PF", "Of the loads, lagging. [default: 0.95]"),
+    "three_phase_share": (float, "SHARE", "The rest are single-phase. [default: 0.3]"),
+    "phasing": (str, "rotating|random", "How single phases are given out. [default: rotating]"),
+    "max_drop_percent": (float, "PERCENT", "Design limit on voltage drop. [default: 6]"),
+    "max_loading_percent": (float, "PERCENT", "Design limit on current. [default: 80]"),
+    "max_parallel": (int, "N", "Most cables, or transformers, in parallel. [default: 50]"),
+    "source_pu": (float, "PU", "Voltage of the source. [default: 1]"),
+    "load_scale": (float, "FACTOR", "Multiplies every load; 1 is the grid's peak. [default: 1]"),
+    "pv_share": (float, "SHARE", "Of consumers with PV. [default: 0]"),
+    "pv_kw": (float, "KW", "What each PV unit feeds in. [default: 5]"),
+    "ev_share": (float, "SHARE", "Of consumers who are charging a car. [default: 0]"),
+    "ev_kw": (float, "KW", "What each charger draws. [default: 7.4]"),
+}
+
+model_option = click.option(
+    "--model",
+    metavar="PRESET|FILE",
+    help="A preset's name, or a model file; - reads one from stdin. [default: danish-lv]",
+)
+seed_option = click.option("--seed", type=int, metavar="N", help="Drawn, and shown, if left out.")
+
+
+def json_option(text: str = "Print the API's JSON in place of the summary.") -> Callable[[F], F]:
+    return click.option("--json", "as_json", is_flag=True, help=text)
+
+
+def output_option(metavar: str, text: str) -> Callable[[F], F]:
+    return click.option("-o", "--output", metavar=metavar, help=text, callback=_not_empty)
+
+
+def flags(table: _Flags) -> Callable[[F], F]:
+    def add(command: F) -> F:
+        for field, (kind, metavar, text) in reversed(list(table.items())):
+            command = click.option(flag(field), type=kind, metavar=metavar, help=text)(command)
+        return command
+
+    return add
+
+
+def reading_options(command: F) -> F:
+    """The files to read, and how."""
+    command = click.option(
+        "--columns",
+        multiple=True,
+        metavar="ROLE=HEADER",
+        callback=_columns,
+        help="What a column with an unusual header means, as in from=Upper; repeat it for more. "
+        "from=1 gives a position, and length= ignores that role. The API's JSON works too.",
+    )(command)
+    command = flags(READING)(command)
+    command = click.option(
+        "--clean/--no-clean",
+        default=True,
+        help="Make consumers the leaves, and remove vertices with one offspring. [default: clean]",
+    )(command)
+    return click.argument("files", nargs=-1, required=True, metavar="FILES_OR_FOLDERS...")(command)
+
+
+def given(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the flags that were left out, so that the schema's defaults hold."""
+    return {field: value for field, value in values.items() if value is not None}
+
+
+def _not_empty(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    if path == "":
+        raise click.BadParameter("It is empty. Give a path, or - for stdout.")
+    return path
+
+
+def _columns(_context: click.Context, _option: click.Parameter, texts: Iterable[str]) -> object:
+    from app.core.errors import InputError
+    from app.schemas.problems import parse_json
+
+    columns: dict[str, object] = {}
+    for text in texts:
+        role, equals, header = text.partition("=")
+        if text.lstrip().startswith("{"):
+            try:
+                more = parse_json(text)
+            except InputError:
+                raise click.BadParameter(f"{text!r} is not valid JSON. Try ROLE=HEADER.") from None
+        elif equals:
+            more = {
+                role: int(header) if header.isdecimal() and len(header) < 10 else header or None
+            }
+        else:
+            raise click.BadParameter(f"{text!r} has no '='. Write it as in from=Upper.")
+        if twice := columns.keys() & more.keys():
+            raise click.BadParameter(f"The role {min(twice)!r} is given twice. Give it once.")
+        columns |= more
+    return columns

@@ -1,0 +1,92 @@
+"""How a command ends: errors on one line, a closed pipe, Ctrl-C, and their exit codes."""
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from app.cli.terminal import say
+from app.cli.wording import describe
+from app.core.errors import GridgroveError
+
+_STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+
+
+def examples(*lines: str) -> str:
+    """An epilog that click does not wrap."""
+    return "\b\nExamples:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+class Program(click.Group):
+    """Reports every error on one line, with no usage text around it."""
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        kwargs["standalone_mode"] = False
+        try:
+            sys.exit(super().main(*args, **kwargs))
+        except click.exceptions.NoArgsIsHelpError as error:
+            error.show()
+            sys.exit(error.exit_code)
+        except click.ClickException as error:
+            context = error.ctx if isinstance(error, click.UsageError) else None
+            hint = f" See '{context.command_path} --help'." if context else ""
+            say(f"Error: {error.format_message()}{hint}")
+            sys.exit(error.exit_code)
+        except click.Abort:
+            sys.exit(128 + signal.SIGINT)
+
+
+class LocalCommand(click.Command):
+    """A command that calls the services in this process."""
+
+    def invoke(self, ctx: click.Context) -> None:
+        try:
+            with _stopping_cleanly():
+                super().invoke(ctx)
+        except GridgroveError as error:
+            raise click.ClickException(describe(error, ctx)) from None
+        except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+            _drop_stdout()
+        except OSError as error:
+            _drop_stdout()
+            place = f"{str(error.filename)!r}: " if error.filename else ""
+            raise click.ClickException(f"{place}{error.strerror or error}.") from None
+        except MemoryError:
+            raise click.ClickException("There is not enough memory. Ask for less.") from None
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """A signal to stop unwinds the stack, so that unfinished files are removed."""
+    received: list[int] = []
+
+    def stop(number: int, _frame: object) -> None:
+        received.append(number)
+        if not isinstance(sys.exception(), KeyboardInterrupt):  # or it would cut clean-up short
+            raise KeyboardInterrupt
+
+    heeded = [number for number in _STOP_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
+    before = {number: signal.signal(number, stop) for number in heeded}
+    try:
+        yield
+    except BaseException:
+        if not received:  # not told by its type, as an interrupted import raises ImportError
+            raise
+        _drop_stdout()
+        say("Interrupted.")
+        raise click.exceptions.Exit(128 + received[0]) from None
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _drop_stdout() -> None:
+    """Python flushes stdout as it exits, which would fail again, or wait for a stalled reader."""
+    if (stdout := sys.__stdout__) is not None and stdout is sys.stdout:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), stdout.fileno())
