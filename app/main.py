@@ -8,7 +8,7 @@ from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.routers import fit, models, moments, networks, operations, page, simulate
+from app.routers import check, fit, models, moments, networks, operations, page, simulate
 from app.server import process
 from app.server.errors import ERROR_RESPONSES, handle_errors
 from app.server.gate import Capacity, Gate
@@ -46,7 +46,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.capacity, app.state.metrics = capacity, Metrics(capacity, cache)
     app.include_router(operations.router)
     app.include_router(page.router)
-    for resource in simulate, fit, networks, moments, models:
+    for resource in simulate, fit, networks, moments, check, models:
         app.include_router(resource.router, responses=ERROR_RESPONSES)
     describe_api_key(app)
     handle_errors(app)

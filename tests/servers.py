@@ -1,6 +1,7 @@
 """Real servers on loopback, in a thread or in a process of their own."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import time
 from contextlib import contextmanager
 
 import httpx
+import pytest
 import uvicorn
 
 from app.main import create_app
@@ -89,3 +91,11 @@ def spawned(*flags, port=None, stderr=None, **settings):
     options = {"env": environment(**settings), "cwd": ROOT, "stderr": stderr}
     with running(serve_command(port, *flags), port, **options) as process:
         yield f"http://127.0.0.1:{port}", process
+
+
+def program(name):
+    """The path of a program that a test starts. Without it the test skips, but never in CI."""
+    found = shutil.which(name) or shutil.which(name, path="/usr/sbin")
+    if found is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return found

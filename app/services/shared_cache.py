@@ -24,12 +24,17 @@ class SharedCache:
                 "GRIDGROVE_REDIS_URL needs the redis package. Install gridgrove with its extra: "
                 'pip install ".[redis]".'
             ) from None
-        self._client = redis.Redis.from_url(
-            url,
-            socket_timeout=_TIMEOUT_SECONDS,
-            socket_connect_timeout=_TIMEOUT_SECONDS,
-            retry=redis.retry.Retry(redis.backoff.NoBackoff(), 1),
-        )
+        try:
+            self._client = redis.Redis.from_url(
+                url,
+                socket_timeout=_TIMEOUT_SECONDS,
+                socket_connect_timeout=_TIMEOUT_SECONDS,
+                retry=redis.retry.Retry(redis.backoff.NoBackoff(), 1),
+            )
+        except ValueError:  # its message may quote a password
+            raise ValueError(
+                "GRIDGROVE_REDIS_URL is no Redis URL. Write it as redis://host:6379/0."
+            ) from None
         self._failure = redis.RedisError
         self._ttl = ttl_seconds
         self._resting_until = 0.0
@@ -38,8 +43,8 @@ class SharedCache:
         found = self._call(lambda: self._client.getex(_key(model_id), ex=self._ttl))
         return found if isinstance(found, bytes) else None
 
-    def put(self, model_id: str, document: bytes) -> bool:
-        return bool(self._call(lambda: self._client.set(_key(model_id), document, ex=self._ttl)))
+    def put(self, model_id: str, document: bytes) -> None:
+        self._call(lambda: self._client.set(_key(model_id), document, ex=self._ttl))
 
     @property
     def failing(self) -> bool:

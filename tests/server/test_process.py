@@ -1,0 +1,78 @@
+"""`gridgrove serve` as a process: start-up, logs and SIGTERM."""
+
+import json
+import logging
+import subprocess
+import sys
+
+import pytest
+
+from app.server.logs import JsonFormatter
+from app.services import moments
+from tests.calls import refusal, upload
+from tests.realdata import ROOT
+from tests.servers import (
+    connect,
+    environment,
+    free_port,
+    listening,
+    serve_command,
+    spawned,
+    wait_until,
+)
+
+
+def test_sigterm_finishes_a_stream_and_logs_hold_no_grid_data(tmp_path):
+    log = tmp_path / "log"
+    with log.open("w") as stderr, spawned(stderr=stderr) as (url, process), connect(url) as api:
+        refused = upload(api, "/fit/files", {"secret.csv": b"from,to\nsecret,a\na,secret"})
+        assert "secret" in refusal(refused)["msg"]
+        api.get("/models/secret?secret")
+        with api.stream("POST", "/simulate", json={"count": 200_000, "format": "ndjson"}) as stream:
+            process.terminate()
+            wait_until(lambda: not listening(api.base_url.port), "the port to close")
+            assert process.poll() is None
+            assert stream.read().count(b"\n") == 200_000
+        process.wait(30)
+    assert "secret" not in log.read_text()
+    entries = [json.loads(line) for line in log.read_text().splitlines()]
+    (entry,) = (e for e in entries if e.get("request_id") == refused.headers["x-request-id"])
+    assert (entry["route"], entry["status"]) == ("/fit/files", 422)
+
+
+def test_a_bug_is_logged_with_its_request_id_and_without_its_message(api, monkeypatch, caplog):
+    def failing(request, _):
+        raise KeyError(request.model)
+
+    monkeypatch.setattr(moments, "moments", failing)
+    with caplog.at_level(logging.ERROR):
+        response = api.post("/moments", json={"model": "secret"})
+    assert response.headers["x-request-id"] in refusal(response, 500)["msg"]
+    line = JsonFormatter().format(caplog.records[0])
+    assert json.loads(line)["error"] == "KeyError"
+    assert "secret" not in line
+
+
+def start(command, **settings):
+    return subprocess.run(
+        command, env=environment(**settings), cwd=ROOT, capture_output=True, text=True, timeout=90
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "settings", "words"),
+    [
+        (["--workers", "2"], {}, "Set GRIDGROVE_REDIS_URL"),
+        ([], {"threads": "many"}, "GRIDGROVE_THREADS"),
+        ([], {"redis_url": "127.0.0.1:1"}, "GRIDGROVE_REDIS_URL"),
+    ],
+)
+def test_a_wrong_set_up_is_refused_in_one_line(flags, settings, words):
+    run = start(serve_command(free_port(), *flags), **settings)
+    assert (run.returncode, len(run.stderr.splitlines())) == (1, 1)
+    assert words in run.stderr
+
+
+def test_uvicorns_own_workers_are_refused_too():
+    command = [sys.executable, "-m", "uvicorn", "app.main:app", "--port", str(free_port())]
+    assert "Set GRIDGROVE_REDIS_URL" in start([*command, "--workers", "2"]).stderr
