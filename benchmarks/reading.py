@@ -13,6 +13,10 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from app.core.cleaning import clean_networks
+from app.core.counts import Counts
+from app.core.igwt.fitting import fit_igwt
+from app.core.igwt.spec import PAPER_SPEC
 from app.readers import ReadLimits, ReadOptions, Upload, read_files
 
 DATA = Path(os.environ.get("GRIDGROVE_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
@@ -48,23 +52,31 @@ def scripts(copies: int) -> list[Upload]:
 
 
 def split_into_cells(uploads: list[Upload]) -> object:
-    return [list(csv.reader(io.StringIO(upload.data.decode()))) for upload in uploads]
+    """The baseline keeps no row, so that the garbage collector does not slow it down."""
+    return [sum(1 for _ in csv.reader(io.StringIO(upload.data.decode()))) for upload in uploads]
 
 
 def read(uploads: list[Upload]) -> object:
     return read_files(uploads, ReadOptions(), ReadLimits())
 
 
+def read_and_fit(uploads: list[Upload]) -> object:
+    networks = read_files(uploads, ReadOptions(), ReadLimits()).networks
+    return fit_igwt(Counts.of(clean_networks(networks).forest), PAPER_SPEC)
+
+
 def measure(work: Callable[[], object]) -> tuple[float, float]:
-    """Processor seconds, and peak MB in a second run, since tracing slows the work down."""
-    start = time.process_time()
-    work()
-    seconds = time.process_time() - start
+    """Processor seconds, the least of three runs; and peak MB in a run that tracing slows down."""
+    seconds = []
+    for _ in range(3):
+        start = time.process_time()
+        work()
+        seconds.append(time.process_time() - start)
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak / 1e6
+    return min(seconds), peak / 1e6
 
 
 def main() -> None:
@@ -73,16 +85,20 @@ def main() -> None:
         return
     cases = [
         ("csv.reader alone", tables, split_into_cells),
-        ("CSV", tables, read),
-        ("OpenDSS", scripts, read),
+        ("CSV: read", tables, read),
+        ("CSV: read, clean, fit", tables, read_and_fit),
+        ("OpenDSS: read", scripts, read),
     ]
-    print(f"{'Input':<18}{'Size':>6}{'Input MB':>10}{'Seconds':>9}{'Peak MB':>9}")
+    baseline: dict[int, float] = {}
+    print(f"{'Work':<22}{'Size':>6}{'Input MB':>10}{'Seconds':>9}{'x csv':>7}{'Peak MB':>9}")
     for label, make, work in cases:
         for copies in (1, 10):
             uploads = make(copies)
             size = sum(len(upload.data) for upload in uploads) / 1e6
             seconds, peak = measure(partial(work, uploads))
-            print(f"{label:<18}{copies:>5}x{size:>10.1f}{seconds:>9.2f}{peak:>9.0f}", flush=True)
+            ratio = seconds / baseline.setdefault(copies, seconds)
+            figures = f"{size:>10.1f}{seconds:>9.2f}{ratio:>7.1f}{peak:>9.0f}"
+            print(f"{label:<22}{copies:>5}x{figures}", flush=True)
 
 
 if __name__ == "__main__":

@@ -5,10 +5,11 @@ import io
 import posixpath
 import re
 import tarfile
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
@@ -16,6 +17,7 @@ from app.readers.interface import Upload
 from app.readers.job import File, Job, over_limit
 
 _CHUNK = 2**20
+_LONGEST_PATH = 1000
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.git/|\.ipynb_checkpoints/|\._|~\$|\.~lock\.|\.DS_Store$)")
 _DAMAGE = (
     zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError, OSError, ValueError,
@@ -25,7 +27,7 @@ _DAMAGE = (
 
 def unpack(uploads: Sequence[Upload], job: Job) -> list[File]:
     """Every file in order, each archive followed by its members, and all with distinct names."""
-    waiting = [(File(_path(upload.name), upload.data), 0) for upload in reversed(uploads)]
+    waiting = [(File(_path(u.name[-_LONGEST_PATH:]), u.data), 0) for u in reversed(uploads)]
     for file, _ in waiting:
         job.files.spend(1, file)
     files: list[File] = []
@@ -69,7 +71,7 @@ def zip_members(file: File, job: Job, wanted: Callable[[str], bool]) -> Iterator
         entries = [
             e for e in archive.infolist() if e.filename[-1:] not in "/\\" and wanted(e.filename)
         ]
-        job.bytes.spend(sum(entry.file_size for entry in entries), file)
+        job.unpack(sum(entry.file_size for entry in entries), file)
         for entry in entries:
             if entry.flag_bits & 1:
                 raise file.error("it is encrypted. Save it without a password.", "encrypted")
@@ -79,7 +81,15 @@ def zip_members(file: File, job: Job, wanted: Callable[[str], bool]) -> Iterator
                     "unknown_compression",
                 )
             with archive.open(entry) as member:
-                yield entry.filename, _drain(member.read)
+                yield _spelling(entry), _drain(member.read)
+
+
+def _spelling(entry: zipfile.ZipInfo) -> str:
+    """macOS and some Unix tools write names in UTF-8 without setting the flag that says so."""
+    if not entry.flag_bits & 0x800:
+        with suppress(UnicodeError):
+            return entry.filename.encode("cp437").decode()
+    return entry.filename
 
 
 def _kind(file: File, job: Job) -> str | None:
@@ -115,7 +125,7 @@ def _gunzip(file: File, job: Job) -> list[File]:
     # The size is not declared, so count it first: a bomb is then refused without being held.
     with gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
         while chunk := stream.read(_CHUNK):
-            job.bytes.spend(len(chunk), file)
+            job.unpack(len(chunk), file)
         stream.seek(0)
         data = _drain(stream.read)
     name = file.title + {".gz": "", ".gzip": "", ".tgz": ".tar"}.get(file.suffix, ".unpacked")
@@ -129,7 +139,7 @@ def _untar(file: File, job: Job) -> list[File]:
             job.files.spend(1, file)
             name = _member_name(file, entry.name)
             if entry.isfile() and (member := archive.extractfile(entry)):
-                job.bytes.spend(max(entry.size, 0), file)
+                job.unpack(max(entry.size, 0), file)
                 members.append(File(name, member.read()))
             elif not entry.isdir():
                 file.warn(f"Left out {quoted(entry.name)}, which is a link or a device.")
@@ -149,10 +159,15 @@ def _drain(read: Callable[[int], bytes]) -> bytes:
 
 def _path(name: str) -> str:
     text = name.encode("utf-8", "replace").decode().replace("\\", "/")
-    return posixpath.normpath(text or "upload")
+    return posixpath.normpath(unicodedata.normalize("NFC", text) or "upload")
 
 
 def _member_name(archive: File, name: str) -> str:
+    if len(archive.name) + len(name) > _LONGEST_PATH:
+        raise archive.error(
+            f"the path {quoted(name)} is over {_LONGEST_PATH:,} characters long. Shorten it.",
+            "unsafe_path",
+        )
     path = _path(name)
     if re.match(r"/|\.\.(/|$)|[A-Za-z]:/", path):
         raise archive.error(

@@ -10,7 +10,7 @@ import orjson
 from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.job import File, Job
-from app.readers.text import decode, lines
+from app.readers.text import GUESSED, decode, lines
 
 _SUFFIXES = (".json", ".ndjson", ".jsonl")
 
@@ -52,8 +52,9 @@ def parse(file: File, text: str, *place: str | int) -> Any:
         cause, place = error.msg, place or ("line", error.lineno, "column", error.colno)
     except (RecursionError, ValueError):
         cause = "it is nested too deeply, or holds an endless number"
+    guess = f" {GUESSED}" if GUESSED in file.warnings else ""
     raise file.error(
-        f"this is not valid JSON ({cause}). Correct it, or export the file again in full.",
+        f"this is not valid JSON ({cause}). Correct it, or export the file again in full.{guess}",
         "json_syntax",
         *place,
     )

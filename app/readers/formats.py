@@ -7,7 +7,7 @@ from typing import Any
 
 from app.core.budget import checkpoint
 from app.core.counts import Counts
-from app.core.errors import InputError, Problem, quoted
+from app.core.errors import InputError, Problem, listed, quoted
 from app.core.network import Network
 from app.readers import graphml, node_link, own_json, pandapower, power_grid_model
 from app.readers.archives import is_clutter, unpack
@@ -69,7 +69,7 @@ A reader gives the file its networks, or returns tables, which need the other fi
 
 def read_files(uploads: Sequence[Upload], options: ReadOptions, limits: ReadLimits) -> Reading:
     """The networks or counts in these files. Raises InputError or TooLargeError."""
-    job = Job(options, limits)
+    job = Job(options, limits, sum(len(upload.data) for upload in uploads))
     files = unpack(uploads, job)
     plain = [file for file in files if file.format is None and not is_clutter(file)]
     scripts = {file: None for file in plain if is_script(file, head(file, options.encoding))}
@@ -81,8 +81,11 @@ def read_files(uploads: Sequence[Upload], options: ReadOptions, limits: ReadLimi
     counts = _counts(plain)
     if not networks and counts is None:
         raise _nothing_read(plain)
+    for file in plain:
+        if file.counts and networks:
+            file.warn("Its counts were left out, as the upload holds networks too. Send it alone.")
     reports = [FileReport(f.name, f.format, len(f.networks), f.notes) for f in files]
-    return Reading(networks, counts, reports, _warnings(files))
+    return Reading(networks, counts, reports, _warnings(files) + _unread_tables(plain))
 
 
 def _read_each(files: list[File], job: Job) -> list[Table]:
@@ -122,18 +125,20 @@ def _drop_copies_of_circuits(files: list[File]) -> None:
         ends = zip(map(str.lower, network.sources), map(str.lower, network.targets), strict=True)
         return frozenset(map(frozenset, ends))
 
-    tables = defaultdict(list)
+    tables = [file for file in files if file.format in ("csv", "xlsx", "xls") and file.networks]
+    folders = {file.folder for file in tables}
+    known: dict[str, dict[object, File]] = defaultdict(dict)
     for file in files:
-        if file.format in ("csv", "xlsx", "xls") and file.networks:
-            tables[file.folder].append(file)
-    for master in files:
-        if master.format == "opendss" and master.networks and master.folder in tables:
-            known = {edges(network) for network in master.networks if network.sources}
-            for file in tables[master.folder]:
-                others = [network for network in file.networks if edges(network) not in known]
-                if len(others) < len(file.networks):
-                    file.networks = others
+        if file.format == "opendss" and file.folder in folders:
+            known[file.folder].update((edges(n), file) for n in file.networks if n.sources)
+    for file in tables:
+        if file.folder in known:
+            networks, file.networks = file.networks, []
+            for network in networks:
+                if master := known[file.folder].get(edges(network)):
                     file.warn(f"Left out a network that {quoted(master.name)} holds too.")
+                else:
+                    file.networks.append(network)
 
 
 def _named_apart(files: list[File]) -> list[Network]:
@@ -158,17 +163,33 @@ def _counts(files: list[File]) -> Counts | None:
     return Counts.from_rows(rows) if total else None
 
 
+def _telling_notes(file: File) -> list[str]:
+    return file.notes if len(file.notes) <= 6 else [*file.notes[:3], *file.notes[-3:]]
+
+
 def _nothing_read(files: list[File]) -> InputError:
     problems = [
         Problem(
             file.loc,
-            f"{quoted(file.name)} gave no network. {' '.join(file.notes[-3:])}".strip(),
+            f"{quoted(file.name)} gave no network. {' '.join(_telling_notes(file))}".strip(),
             "no_networks",
         )
         for file in sorted(files, key=lambda file: not file.warnings)[:_MOST_REPORTED]
     ]
     nothing = Problem(("files",), f"There is no file to read. Send {_KNOWN}.", "no_networks")
     return InputError(*problems or [nothing])
+
+
+def _unread_tables(files: list[File]) -> list[str]:
+    """Any of them could be a network, or its loads. Beside OpenDSS they are its side data."""
+    circuits = {file.folder for file in files if file.format == "opendss"}
+    unread = [
+        file.name
+        for file in files
+        if file.suffix in (".csv", ".tsv", ".xlsx", ".xls")
+        and not (file.format or file.warnings or file.folder in circuits)
+    ]
+    return [f"Left out {listed(unread)}; the notes on each file say why."] if unread else []
 
 
 def _warnings(files: list[File]) -> list[str]:

@@ -3,18 +3,19 @@
 import re
 from xml.etree.ElementTree import ParseError
 
-from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.graphs import Attributes, Graph, networks_of
 from app.readers.job import File, Job
+from app.readers.markup import refuse_repeats
 from app.readers.tables.cells import Number
 from app.readers.text import decode, is_encoding
 
 _CHUNK = 2**16
 _DEEPEST = 200
+_LONGEST_VALUE = 1000
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -28,6 +29,7 @@ def read(file: File, job: Job) -> None:
     # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
     trusted = is_encoding(declared) and not declared.lower().startswith("utf")
     text = decode(file, job.options.encoding or (declared if trusted else None)).lstrip()
+    refuse_repeats(file, text.encode("utf-8", "replace"))
     builder = _Builder(file, job)
     parser = DefusedXMLParser(target=builder)
     try:
@@ -35,10 +37,6 @@ def read(file: File, job: Job) -> None:
             checkpoint()
             parser.feed(text[start : start + _CHUNK])
         parser.close()
-    except DefusedXmlException:
-        raise file.error(
-            "it declares XML entities, which are refused. Remove the DOCTYPE.", "xml_entities"
-        ) from None
     except (ParseError, UnicodeError) as error:
         raise file.error(
             f"this is not valid XML ({error}). Correct it, or export the file again in full.",
@@ -72,6 +70,9 @@ class _Builder:
                 f"it has over {_DEEPEST} nested elements or default values. Export it again.",
                 "xml_syntax",
             )
+        if values:
+            steps = len(values) + sum(len(str(value)) for value in values.values()) // 100
+            self.job.expand(steps, self.file, "it has many default values. Remove unused keys.")
         if tag == "key":
             self.keys[xml.get("id", "")] = xml
         elif tag == "graph":
@@ -122,6 +123,7 @@ class _Builder:
         return xml[name]
 
     def _datum(self, key: dict[str, str]) -> tuple[str, str]:
-        text = "".join(self.text).strip()
+        text = "".join(self.text).strip()[:_LONGEST_VALUE]
         is_number = key.get("attr.type") in ("double", "float")
+        self.text.clear()
         return key.get("attr.name") or key.get("id", ""), Number(text) if is_number else text

@@ -2,20 +2,17 @@
 
 from array import array
 from dataclasses import dataclass, field
+from itertools import compress
 
 from app.core.errors import listed, quoted
 from app.core.network import Network
 from app.readers.job import File, Job
 from app.readers.tables import cells
 from app.readers.tables.edges import Draft, finish, repeated
-from app.readers.tables.headers import Header, Kind, key, roles_of
+from app.readers.tables.headers import Header, Kind, roles_of
 from app.readers.tables.table import MOST_COLUMNS, Table
 
 Attributes = dict[str, object]
-
-_KIND_NAMES = ("kind", "type", "role", "nodetype")
-_ROOT_KINDS = ("root", "transformer", "trafo", "substation", "slack", "source")
-_LOAD_KINDS = {"consumer", "load", "customer", "household"}
 
 
 @dataclass
@@ -44,12 +41,9 @@ def networks_of(file: File, graph: Graph, job: Job) -> list[Network]:
             draft.network.lengths_m.append(lengths[at])
     if draft.opened:
         file.note(f"Left out {len(draft.opened):,} edge(s) marked as open or out of service.")
-    kinds = _kinds(graph)
-    draft.roots = _roots(file, graph, nodes, kinds, job)
+    draft.roots = _roots(file, graph, nodes, job)
     if (counts := cells.consumers(nodes, job.options)) is not None:
         draft.add_loads(repeated(nodes, list(graph.nodes), counts, job))
-    elif marked := [node for node, kind in kinds.items() if kind in _LOAD_KINDS]:
-        draft.add_loads(marked)
     joined = {node for a, b, _ in graph.edges for node in (a, b)}.union(draft.roots)
     if alone := [node for node in graph.nodes if node not in joined]:
         file.warn(f"Left out {len(alone):,} node(s) that are on no edge: {listed(alone)}.")
@@ -62,7 +56,7 @@ def _table(file: File, kind: Kind, items: list[Attributes], job: Job) -> Table:
     used = (
         ("length", "unit", "open", "closed", "status")
         if kind == "edges"
-        else ("root", "load", "consumers")
+        else ("root", "kind", "load", "consumers")
     )
     positions = {role: at for role, at in positions.items() if role in used}
     columns = {
@@ -76,21 +70,10 @@ def _table(file: File, kind: Kind, items: list[Attributes], job: Job) -> Table:
     return Table(file, None, Header(kind, positions, names, []), None, columns, numbers, item)
 
 
-def _kinds(graph: Graph) -> dict[str, str]:
-    names = dict.fromkeys(name for attributes in graph.nodes.values() for name in attributes)
-    name = next((name for name in names if key(name) in _KIND_NAMES), None)
-    if name is None:
-        return {}
-    return {node: cells.text_of(values.get(name)).lower() for node, values in graph.nodes.items()}
-
-
-def _roots(file: File, graph: Graph, nodes: Table, kinds: dict[str, str], job: Job) -> list[str]:
+def _roots(file: File, graph: Graph, nodes: Table, job: Job) -> list[str]:
     if root := cells.text_of(graph.attributes.get("root")):
         return [root]
-    marks = zip(graph.nodes, nodes.columns.get("root", []), strict=False)
-    roots = [node for node, mark in marks if cells.truth(mark)]
-    for wanted in _ROOT_KINDS:
-        roots = roots or [node for node, kind in kinds.items() if kind == wanted]
+    roots = list(compress(graph.nodes, cells.root_marks(nodes)))
     if not roots and len(graph.nodes) == 1 and not graph.edges:
         return list(graph.nodes)
     if not roots and not graph.directed and graph.edges and job.options.root is None:

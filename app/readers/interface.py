@@ -9,7 +9,7 @@ from app.core.network import Network
 
 Role = Literal[
     "network", "from", "to", "length", "unit", "open", "closed", "status",
-    "root", "bus", "load", "consumers", "generation", "offspring", "count",
+    "root", "bus", "kind", "load", "consumers", "generation", "offspring", "count",
 ]  # fmt: skip
 """What a column of a table can mean."""
 

@@ -9,6 +9,8 @@ from app.core.network import Network
 from app.readers.interface import ReadLimits, ReadOptions
 
 _MOST_NOTES = 50
+_FREE_BYTES, _MOST_COMPRESSION = 8 * 2**20, 100
+_FREE_STEPS, _STEPS_PER_BYTE = 3_000_000, 20
 
 
 @dataclass(eq=False)
@@ -85,12 +87,41 @@ def over_limit(file: File, limit: str, setting: str) -> TooLargeError:
 
 
 class Job:
-    def __init__(self, options: ReadOptions, limits: ReadLimits) -> None:
+    """Beside the server's limits, the size of the upload bounds what it may cost."""
+
+    def __init__(self, options: ReadOptions, limits: ReadLimits, uploaded_bytes: int) -> None:
         self.options = options
         self.limits = limits
-        self.bytes = Allowance(limits.max_unpacked_bytes, "unpacked bytes", "max_unpacked_bytes")
+        self._bytes = Allowance(limits.max_unpacked_bytes, "unpacked bytes", "max_unpacked_bytes")
         self.files = Allowance(limits.max_files, "files", "max_files")
         self.edges = Allowance(limits.max_edges, "edges and loads", "max_edges")
+        self._bytes_in_proportion = _FREE_BYTES + _MOST_COMPRESSION * uploaded_bytes
+        self._steps_in_proportion = _FREE_STEPS + _STEPS_PER_BYTE * uploaded_bytes
+
+    def unpack(self, size: int, file: File) -> None:
+        """Account for bytes that come out of an archive or a workbook."""
+        self._bytes.spend(size, file)
+        self._bytes_in_proportion -= size
+        if self._bytes_in_proportion < 0:
+            raise TooLargeError.at(
+                file.loc,
+                f"{quoted(file.name)} takes the upload to over {_MOST_COMPRESSION} times its size "
+                "when unpacked, which is the limit. Send the files uncompressed, and a workbook's "
+                "sheets as CSV.",
+                "compression_ratio",
+            )
+
+    def expand(self, steps: int, file: File, cause_and_fix: str) -> None:
+        """Account for work that a few bytes can ask for. A step is about a cell of a sheet."""
+        checkpoint()
+        self._steps_in_proportion -= steps
+        if self._steps_in_proportion < 0:
+            raise TooLargeError.at(
+                file.loc,
+                f"{quoted(file.name)} is over the limit on work for an upload of this size: "
+                f"{cause_and_fix}",
+                "out_of_proportion",
+            )
 
     def allowance(self, per_edge: int, unit: str) -> Allowance:
         """A limit on something else that costs time or memory, in proportion to that on edges."""

@@ -1,14 +1,15 @@
 """Our own JSON: exported grids, the networks of the API, and counts."""
 
+import math
 import re
 from typing import Any
 
 from app.core.errors import Place, listed
 from app.core.network import Network, network_from_parents
-from app.readers.documents import as_list, as_object, identifier, shown
+from app.readers.documents import as_list, as_object, identifier, number, shown
 from app.readers.job import File, Job
 
-_EDGE_FIELDS = {"name", "edges", "root", "loads"}
+_EDGE_FIELDS = ("name", "index", "edges", "root", "loads", "lengths_m")
 _COUNT_FIELDS = ("generation", "offspring", "count")
 
 
@@ -86,9 +87,26 @@ def _network(file: File, item: Any, job: Job, default_name: str, place: Place) -
         loads = as_list(file, item["loads"], *place, "field", "loads")
         job.edges.spend(len(loads), file)
         network.loads = [identifier(file, bus, *place, "field", "loads") for bus in loads]
-    if unknown := sorted(item.keys() - _EDGE_FIELDS - {"parents"}):
-        file.warn(f"Ignored the field(s) {listed(unknown)}; a network has edges, root and loads.")
+    if item.get("lengths_m") is not None:
+        network.lengths_m = _lengths(
+            file, item["lengths_m"], len(edges), *place, "field", "lengths_m"
+        )
+    if unknown := sorted(item.keys() - {*_EDGE_FIELDS, "parents"}):
+        file.warn(f"Ignored the field(s) {listed(unknown)}; known are {listed(_EDGE_FIELDS)}.")
     return network
+
+
+def _lengths(file: File, given: object, edges: int, *place: str | int) -> list[float]:
+    lengths = [
+        math.nan if m is None else number(file, m, *place) for m in as_list(file, given, *place)
+    ]
+    if len(lengths) != edges or any(length < 0 for length in lengths):
+        raise file.error(
+            "this is not a length for each edge. Give numbers from 0 up, or null where unknown.",
+            "bad_length",
+            *place,
+        )
+    return lengths
 
 
 def _read_counts(file: File, rows: Any, job: Job) -> None:

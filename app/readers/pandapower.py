@@ -17,6 +17,10 @@ from app.readers.job import File, Job
 from app.readers.units import length_or_nan
 
 _WINDINGS = {"trafo": ("t", ["hv", "lv"]), "trafo3w": ("t3", ["hv", "mv", "lv"])}
+_COLUMNS = {
+    *("name", "in_service", "vn_kv", "bus", "from_bus", "to_bus", "length_km"),
+    *("hv_bus", "mv_bus", "lv_bus", "element", "et", "closed", "slack"),
+}
 
 
 def matches(document: Any) -> bool:
@@ -102,7 +106,7 @@ class _Net:
                 )
             rows = (dict(zip(columns, row, strict=True)) for row in data)
         else:
-            by_column = {name: as_object(file, cells, *place) for name, cells in frame.items()}
+            by_column = {n: as_object(file, frame[n], *place) for n in frame if n in _COLUMNS}
             index = list(dict.fromkeys(i for cells in by_column.values() for i in cells))
             rows = ({name: cells.get(i) for name, cells in by_column.items()} for i in index)
         if table != "bus":

@@ -18,7 +18,9 @@ _ONE_END = [("node", "status")]
 def matches(document: Any) -> bool:
     if not isinstance(document, dict):
         return False
-    return {"version", "type", "data"} <= document.keys() or isinstance(document.get("node"), list)
+    data = document.get("data", document)
+    has_nodes = isinstance(data, dict) and isinstance(data.get("node"), list)
+    return has_nodes or {"version", "type", "data"} <= document.keys()
 
 
 def read(file: File, document: Any, job: Job) -> None:

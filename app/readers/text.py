@@ -9,6 +9,8 @@ from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.job import File
 
+GUESSED = 'Text that is not UTF-8 was read as Windows-1252. Set "encoding" if it is in another.'
+
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -60,9 +62,7 @@ def decode(file: File, encoding: str | None) -> str:
                 "encoding",
                 *("line", line),
             ) from None
-    file.warn(
-        'Text that is not UTF-8 was read as Windows-1252. Set "encoding" if names look wrong.'
-    )
+    file.warn(GUESSED)
     return _tidy(file.data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252))
 
 

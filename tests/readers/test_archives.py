@@ -69,13 +69,14 @@ def test_a_bomb_is_refused_before_its_memory_is_spent(pack):
     tracemalloc.start()
     try:
         problem = refusal(
-            {"a": bomb}, TooLargeError, limits=ReadLimits(max_unpacked_bytes=20 * 2**20)
+            {"a": bomb}, TooLargeError, limits=ReadLimits(max_unpacked_bytes=10 * 2**20)
         )
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
     assert "GRIDGROVE_MAX_UNPACKED_BYTES" in problem.msg
     assert peak < 8 * 2**20
+    assert refusal({"a": bomb}, TooLargeError).type == "compression_ratio"
 
 
 def test_a_zip_that_understates_its_size_is_refused():

@@ -13,7 +13,7 @@ pytestmark = needs_data
 def test_each_country_cleans_to_its_known_sizes(country):
     with (DATA / country / "cleaned.csv").open() as table:
         expected = {name: tuple(map(int, sizes)) for name, *sizes in list(csv.reader(table))[1:]}
-    reading = read(folder(DATA / country))
+    reading = read(folder(DATA / country, "[erl]*.csv"))
     assert {name: size(parents) for name, parents in trees(reading).items()} == expected
     assert not reading.warnings
 

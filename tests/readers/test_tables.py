@@ -176,7 +176,9 @@ def test_roots_and_loads_join_their_edges():
     assert trees(reading) == {"n": [-1, 0, 0, 1, 1], "star": [-1, 0, 0]}
     assert [file.networks for file in reading.files] == [0, 4, 0, 0, 0, 0]
     assert [file.format for file in reading.files] == ["csv"] * 3 + [None] * 3
-    assert not reading.warnings
+    (warning,) = reading.warnings
+    assert "'cleaned.csv', 'buscoords.csv', 'pv.csv'" in warning
+    assert 'name it "loads"' in reading.files[-1].notes[0]
 
 
 def test_a_table_of_loads_is_never_dropped_unnoticed():

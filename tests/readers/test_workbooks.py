@@ -56,7 +56,7 @@ def test_the_declared_size_is_ignored(declared):
 def test_bombs_are_refused():
     far = altered(b'<row r="3"', b'<row r="2000000000"')
     assert refusal(far, TooLargeError).type == "sheet_too_large"
-    wide = altered(b"</row>", b"<c/>" * 2**21 + b"</row>")
+    wide = altered(b"</row>", b" " * 2**23 + b"</row>")
     assert refusal(wide, TooLargeError).type == "sheet_too_large"
     limits = ReadLimits(max_unpacked_bytes=10**6)
     assert refusal(wide, TooLargeError, limits=limits).type == "max_unpacked_bytes"

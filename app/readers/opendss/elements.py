@@ -50,6 +50,7 @@ TOPOLOGICAL = {
     *("like", "xfmrcode"),
 }  # fmt: skip
 _MOST_WINDINGS = 20
+MOST_CONDUCTORS = 24
 
 
 class ScriptError(Exception):
@@ -112,7 +113,7 @@ class Element:
 
     @property
     def conductors(self) -> range:
-        return range(1, min(int(self.numbers.get("phases", 3)), 100) + 1)
+        return range(1, min(int(self.numbers.get("phases", 3)), MOST_CONDUCTORS) + 1)
 
     def switch(self, terminal: int, conductor: int, *, closed: bool) -> None:
         """Conductor 0 stands for all."""

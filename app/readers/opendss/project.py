@@ -2,13 +2,15 @@
 
 import posixpath
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 
-from app.core.budget import checkpoint
 from app.readers.job import File, Job
 from app.readers.opendss.syntax import parameters, statements
 from app.readers.text import decode
+
+REPEATS = 'its scripts repeat the same work many times. Remove the repeats, or set "master".'
 
 _LOOKS_LIKE = re.compile(
     r"""^[ \t]*(?:(?:new|edit)[ \t]+(?:object[ \t]*=[ \t]*)?["']?[a-z]+\.\S"""
@@ -54,8 +56,9 @@ class Project:
 
         That serves paths from the author's disk, and uploads that have lost their folders.
         """
-        parts = target[-1000:].replace("\\", "/").split("/")
+        parts = unicodedata.normalize("NFC", target[-1000:]).replace("\\", "/").split("/")
         for start in range(len(parts)):
+            self.job.expand(10 * len(folders), source, REPEATS)
             for folder in folders:
                 path = posixpath.normpath(posixpath.join(folder, "/".join(parts[start:])))
                 for name in (path, path + ".dss"):
@@ -64,13 +67,19 @@ class Project:
                         return found, start > 0
         return None, False
 
-    def masters(self, scripts: list[File]) -> list[list[File]]:
-        """The files to start from. Those in one group share their lines, and so are rivals."""
+    def tops(self, scripts: list[File]) -> list[File]:
+        """The files that no other redirects to."""
         included = {other for file in scripts for other in self._outline(file).includes}
         tops = [file for file in scripts if file not in included]
         reached = {other for top in tops for other in self.closure(top)}
         # Files that redirect to each other in a circle have no top.
-        tops += [f for f in scripts if f not in reached and "circuit" in self._outline(f).defines]
+        return tops + [f for f in scripts if f not in reached and self.has_circuit(f)]
+
+    def has_circuit(self, file: File) -> bool:
+        return "circuit" in self._outline(file).defines
+
+    def masters(self, tops: list[File]) -> list[list[File]]:
+        """Those that build a circuit. Those in one group share their lines, and so are rivals."""
         groups: dict[File, list[File]] = defaultdict(list)
         user_of: dict[File, File] = {}
         for top in tops:
@@ -85,8 +94,9 @@ class Project:
     def closure(self, top: File) -> list[File]:
         files, seen = [top], {top}
         for file in files:
-            checkpoint()
-            new = [other for other in self._outline(file).includes if other not in seen]
+            includes = self._outline(file).includes
+            self.job.expand(5 + len(includes), top, REPEATS)
+            new = [other for other in includes if other not in seen]
             seen.update(new)
             files += new
         return files

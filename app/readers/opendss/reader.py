@@ -19,15 +19,17 @@ _DEFAULT_WINDING_KV = 12.47
 def read(scripts: list[File], files: list[File], job: Job) -> None:
     """Marks each of `files` that a master uses as OpenDSS, whatever it looked like."""
     project = Project(files, job)
-    steps = job.allowance(10, "OpenDSS statements")
-    groups = _chosen(scripts, job) or project.masters(scripts)
+    if job.options.master is None:
+        groups = project.masters(project.tops(scripts))
+    else:
+        groups = _chosen(project, scripts, job.options.master)
     for rivals in groups:
-        script = Script(project, rivals[0], steps)
+        script = Script(project, rivals[0])
         script.follow()
         circuit = _circuit(script)
         for rival in rivals[1:]:
             job.edges.left += len(circuit.starts)
-            other = Script(project, rival, steps)
+            other = Script(project, rival)
             other.follow()
             if _topology(_circuit(other)) != _topology(circuit):
                 raise _ambiguous(rivals)
@@ -37,8 +39,13 @@ def read(scripts: list[File], files: list[File], job: Job) -> None:
         script.master.networks += low_voltage_networks(script.master, circuit, job, root)
     folders = {rivals[0].folder for rivals in groups}
     for file in scripts:
-        if file.format is None and not file.notes:
-            say = file.note if file.folder in folders or job.options.master else file.warn
+        if file.format or file.notes:
+            continue
+        say = file.note if file.folder in folders else file.warn
+        if job.options.master:
+            say = say if project.has_circuit(file) else file.note
+            say('Left out: the file given as "master" does not redirect to this OpenDSS script.')
+        else:
             say(
                 "Left out: no master file redirects to this OpenDSS script."
                 if groups
@@ -46,20 +53,25 @@ def read(scripts: list[File], files: list[File], job: Job) -> None:
             )
 
 
-def _chosen(scripts: list[File], job: Job) -> list[list[File]]:
+def _chosen(project: Project, scripts: list[File], master: str) -> list[list[File]]:
     """The option names the end of a path, so one name serves every folder of a zip."""
-    if job.options.master is None:
-        return []
-    ending = "/" + job.options.master.replace("\\", "/").removeprefix("./").casefold()
-    chosen = [[file] for file in scripts if f"/{file.name.casefold()}".endswith(ending)]
+    ending = "/" + master.replace("\\", "/").removeprefix("./").casefold()
+    chosen = [file for file in scripts if f"/{file.name.casefold()}".endswith(ending)]
     if not chosen:
         raise InputError.at(
             ("files",),
-            f'"master" is {quoted(job.options.master)}, but the OpenDSS files are '
+            f'"master" is {quoted(master)}, but the OpenDSS files are '
             f"{listed([file.name for file in scripts])}. Name one of them.",
             "unknown_master",
         )
-    return chosen
+    groups = project.masters(chosen)
+    if not groups:
+        raise chosen[0].error(
+            'neither it nor a file that it redirects to has "new circuit". Set "master" to a file '
+            "that has.",
+            "unknown_master",
+        )
+    return [[f for f in group if f"/{f.name.casefold()}" == ending] or group for group in groups]
 
 
 def _ambiguous(rivals: list[File]) -> InputError:

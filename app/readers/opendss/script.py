@@ -8,9 +8,15 @@ from dataclasses import dataclass
 from itertools import chain
 
 from app.core.errors import TooLargeError, quoted
-from app.readers.job import Allowance, File, over_limit
-from app.readers.opendss.elements import PROPERTIES, TOPOLOGICAL, Element, ScriptError
-from app.readers.opendss.project import Project
+from app.readers.job import File, over_limit
+from app.readers.opendss.elements import (
+    MOST_CONDUCTORS,
+    PROPERTIES,
+    TOPOLOGICAL,
+    Element,
+    ScriptError,
+)
+from app.readers.opendss.project import REPEATS, Project
 from app.readers.opendss.syntax import Parameter, expand, is_yes, number, parameters, statements
 
 _COMMANDS = (
@@ -20,6 +26,7 @@ _COMMANDS = (
 )  # fmt: skip
 """In OpenDSS's order, which gives abbreviations their meaning."""
 _MOST_VISITS = 100
+_VARIABLE = re.compile(r"(?<![^\s,])@[^\s,.^]+")
 _SIMPLE_PATTERN = re.compile(r"(?:(?:[\w.#@:/ -]|\\[dw.\-_]|\[\^?\w(?:\w|-\w)*\])[*+?]?|[\^$|])+")
 
 Parameters = Iterator[Parameter]
@@ -33,11 +40,10 @@ class _Frame:
 
 
 class Script:
-    def __init__(self, project: Project, master: File, steps: Allowance) -> None:
+    def __init__(self, project: Project, master: File) -> None:
         self.project = project
         self.job = project.job
         self.master = master
-        self.steps = steps
         self.visits: Counter[File] = Counter()
         self.warnings: dict[str, None] = {}
         self.elements: list[Element] = []
@@ -70,7 +76,7 @@ class Script:
         while self._frames:
             frame = self._frames[-1]
             for line_number, line in frame.lines:
-                self.steps.spend(1 + len(line) // 1000, frame.file)
+                self._spend(1 + len(line) // 200)
                 try:
                     self._statement(line)
                 except ScriptError as error:
@@ -98,8 +104,15 @@ class Script:
             command(words)
 
     def _substituted(self, value: str) -> str:
-        name, dot, rest = value.partition(".")
-        return (self._variables.get(name.lower(), name) + dot + rest)[:10_000]
+        def meaning(variable: re.Match[str]) -> str:
+            text = self._variables.get(variable[0].lower(), variable[0])
+            self._spend(len(text) // 20)
+            return text
+
+        return _VARIABLE.sub(meaning, value)
+
+    def _spend(self, statements: int) -> None:
+        self.job.expand(10 * statements, self.master, REPEATS)
 
     def _new(self, words: Parameters) -> None:
         kind, _, name = _value(words).lower().partition(".")
@@ -159,7 +172,7 @@ class Script:
         target = _value(words)
         kind, _, name = target.lower().partition(".")
         if name == "*":
-            self.steps.spend(len(self.named[kind]), self._frames[-1].file)
+            self._spend(len(self.named[kind]) // 10)
             for element in self.named[kind].values():
                 element.enabled = enabled
         else:
@@ -168,7 +181,7 @@ class Script:
     def _switch(self, words: Parameters, *, closed: bool) -> None:
         self._select(words)
         terminal, conductor = (int(number(_value(words)) or 0) for _ in range(2))
-        if self._active and conductor <= 100 and terminal <= self._active.terminals:
+        if self._active and conductor <= MOST_CONDUCTORS and terminal <= self._active.terminals:
             self._active.switch(max(terminal, 1) - 1, max(conductor, 0), closed=closed)
 
     def _batch_edit(self, words: Parameters) -> None:
@@ -188,7 +201,7 @@ class Script:
                 'repeats, or "edit" each element.'
             ) from None
         for name, element in self.named[kind].items():
-            self.steps.spend(len(properties), self._frames[-1].file)
+            self._spend(len(properties) + len(name[:200]) ** (repeats + 1) // 5000)
             if wanted.search(name[:200]):
                 self._assign(element, properties)
 
@@ -238,7 +251,7 @@ class Script:
                 "redirect_repeats",
             )
         text = self.project.text(file)
-        self.steps.spend(text.count("\n") // 10, file)
+        self._spend(text.count("\n") // 10 + len(text) // 2000)
         self._frames.append(_Frame(file, file.folder, statements(file, text)))
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 from app.core.errors import listed, quoted
 from app.readers.interface import Role
@@ -13,6 +14,7 @@ from app.readers.tables.headers import key, subject_and_stem
 from app.readers.tables.table import Table
 
 _BUS_ROLES: tuple[Role, ...] = ("from", "to", "bus", "root")
+_KEPT_ROLES: tuple[Role, ...] = ("network", "open", "closed", "status")
 _COUNT_ROLES: tuple[Role, ...] = ("generation", "offspring", "count")
 
 
@@ -23,12 +25,15 @@ def assemble(tables: list[Table], job: Job) -> None:
         if table.header.kind == "counts":
             _read_counts(table)
     for group in _groups([table for table in tables if table.header.kind != "counts"]):
+        _transformers_as_roots(group)
         cells.tidy_ids([(t, role) for t in group for role in _BUS_ROLES if role in t.columns])
         cells.tidy_ids([(t, "network") for t in group if "network" in t.columns])
         drafts = _drafts([table for table in group if table.header.kind == "edges"], job)
         attach([table for table in group if table.header.kind != "edges"], drafts, job)
         for draft in drafts:
             draft.table.file.networks += finish(draft, job)
+        for table in {draft.table: None for draft in drafts if draft.network.loads is None}:
+            table.note("There are no loads, so every leaf counts as a consumer.")
 
 
 def _check_mapping(tables: list[Table], job: Job) -> None:
@@ -70,6 +75,21 @@ def _groups(tables: list[Table]) -> list[list[Table]]:
         apart = "edges" in kinds[table.file] and len(kinds[table.file]) > 1
         groups[table.file.name if apart else table.file.folder, apart].append(table)
     return list(groups.values())
+
+
+def _transformers_as_roots(group: list[Table]) -> None:
+    """Beside a table of lines, transformers given by their two buses are where networks start."""
+    edges = {t: subject_and_stem(t.title)[0] for t in group if t.header.kind == "edges"}
+    stems = {table.stem for table, subject in edges.items() if subject != "roots"}
+    for table, subject in edges.items():
+        if subject == "roots" and table.stem in stems:
+            end: Role = "root" if "root" in table.columns else "to"
+            kept: dict[Role, Role] = {role: role for role in _KEPT_ROLES if role in table.columns}
+            kept["root"] = end
+            positions = {new: table.header.positions[old] for new, old in kept.items()}
+            table.columns = {new: table.columns[old] for new, old in kept.items()}
+            table.header = replace(table.header, kind="roots", positions=positions)
+            table.note(f"Took {quoted(table.header.name('root'))} as the low-voltage bus.")
 
 
 def _drafts(tables: list[Table], job: Job) -> list[Draft]:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from contextlib import suppress
 
-from app.core.errors import quoted
+from app.core.errors import listed, quoted
 from app.readers.interface import ReadOptions, Role
 from app.readers.tables.headers import key, length_unit
 from app.readers.tables.table import Table
@@ -15,7 +15,12 @@ MISSING = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none
 _YES = {"1", "true", "t", "yes", "y", "x", "✓", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
 _NO = {"0", "false", "f", "no", "n", "nein", "nee", "nej", "non", "não", "falsch", "faux"}
 _OPEN = {"open", "opened", "off", "normallyopen", "nop", "outofservice", "disabled", "inactive"}
+_OPEN |= {"disconnected", "offen", "ouvert", "abierto", "aberto", "aperto"}
 _CLOSED = {"closed", "close", "on", "normallyclosed", "nc", "inservice", "enabled", "active"}
+_CLOSED |= {"connected", "geschlossen", "ferme", "cerrado", "fechado", "chiuso", "gesloten"}
+_ROOT_KINDS = ("root", "transformer", "trafo", "substation", "slack", "source")
+_LOAD_KINDS = {"consumer", "load", "customer", "household", "house"}
+_JUNCTION_KINDS = {"", "junction", "bus", "busbar", "node", "joint", "pole", "cabinet"}
 _SPOILT = re.compile(r"^(#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)|\d[.,]\d+E\+\d\d)$", re.M)
 _FLOAT_ID = re.compile(r"^-?\d+[.,](\d+)$", re.M)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -163,12 +168,29 @@ def _decimal_mark(table: Table, cells: list[str]) -> str:
 
 def whole_number(cell: str) -> int | None:
     match = re.fullmatch(r"\+?([0-9]{1,15})([.,]0{1,2})?", cell)
+    if match is None and re.fullmatch(r"[1-9](\.[0-9]{1,14})?[eE]\+?(0?[0-9]|1[0-4])", cell):
+        return int(float(cell)) if float(cell).is_integer() else None
     return int(match[1]) if match else None
 
 
 def truth(cell: str) -> bool | None:
     word = re.sub(r"[.,]0$", "", cell.casefold())
     return True if word in _YES else False if word in _NO else None
+
+
+def root_marks(table: Table) -> list[bool]:
+    """For each row of a table of buses, whether it is a root: by a mark, or else by its kind."""
+    marks = [bool(truth(cell)) for cell in table.columns.get("root", [])]
+    if any(marks) or "kind" not in table.columns:
+        return marks or [False] * len(table.numbers)
+    kinds = _kinds(table)
+    best = next((kind for kind in _ROOT_KINDS if kind in kinds), None)
+    return [kind == best for kind in kinds]
+
+
+def _kinds(table: Table) -> list[str]:
+    keys = {cell: key(cell) for cell in set(table.columns.get("kind", []))}
+    return [keys[cell] for cell in table.columns.get("kind", [])]
 
 
 def out_of_use(table: Table) -> list[bool] | None:
@@ -213,10 +235,19 @@ def consumers(table: Table, options: ReadOptions) -> list[int] | None:
     elif "load" in table.columns and (table.header.kind != "loads" or options.columns.get("load")):
         role = "load"
     else:
-        return None
+        return _consumers_by_kind(table)
     cells = table.columns[role]
     meaning = {cell: _consumers(table, role, cell, options) for cell in dict.fromkeys(cells)}
     return [meaning[cell] for cell in cells]
+
+
+def _consumers_by_kind(table: Table) -> list[int] | None:
+    kinds = _kinds(table)
+    if _LOAD_KINDS.isdisjoint(kinds):
+        return None
+    if others := sorted(set(kinds).difference(_LOAD_KINDS, _ROOT_KINDS, _JUNCTION_KINDS)):
+        table.note(f"Buses of the kind(s) {listed(others)} were not taken as consumers.", warn=True)
+    return [int(kind in _LOAD_KINDS) for kind in kinds]
 
 
 def _consumers(table: Table, role: Role, cell: str, options: ReadOptions) -> int:

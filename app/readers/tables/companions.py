@@ -1,8 +1,9 @@
 """Tables of roots, loads and buses join the edges that lie beside them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
+from itertools import compress
 
 from app.core.budget import checkpoint
 from app.core.errors import listed
@@ -11,12 +12,15 @@ from app.readers.interface import Role
 from app.readers.job import Job
 from app.readers.tables import cells
 from app.readers.tables.edges import Draft, repeated, require, runs
+from app.readers.tables.headers import subject_and_stem
 from app.readers.tables.table import Table
+
+_SEPARATE = "Add a network column to each table, or give each network's tables their own folder."
 
 
 def attach(tables: list[Table], drafts: list[Draft], job: Job) -> None:
     """Add roots and loads to `drafts`, and a draft for each transformer that has no edge."""
-    index = _Index(drafts)
+    index = _Index(drafts, job)
     for table in sorted(tables, key=lambda table: table.header.kind != "roots"):
         if drafts:
             _attach(table, index, job)
@@ -27,11 +31,15 @@ def attach(tables: list[Table], drafts: list[Draft], job: Job) -> None:
 class _Index:
     """Finds the network that a row is about."""
 
-    def __init__(self, drafts: list[Draft]) -> None:
+    def __init__(self, drafts: list[Draft], job: Job) -> None:
         self.drafts = drafts
+        self.job = job
+        self.labelled = {draft.table.stem for draft in drafts if draft.label}
+        self.without_loads: dict[Table, list[Draft]] = defaultdict(list)
         self.by_stem: dict[str, list[Draft]] = defaultdict(list)
         self.by_label: dict[str, list[Draft]] = defaultdict(list)
         for draft in drafts:
+            self.without_loads[draft.table].append(draft)
             self.by_stem[draft.table.stem].append(draft)
             self.by_label[draft.label or draft.table.title].append(draft)
 
@@ -54,30 +62,41 @@ class _Index:
     def owners(self, table: Table, role: Role) -> Iterator[tuple[Draft | None, slice]]:
         """By the network's name if both tables give it; or else by the table's, or by the bus."""
         near = self.by_stem.get(table.stem, self.drafts)
-        has_labels = any(draft.label for draft in near)
+        has_labels = bool(self.labelled) and (near is self.drafts or table.stem in self.labelled)
         for label, rows in runs(table):
-            if label is not None and (has_labels or label in self.by_label):
-                yield _only(table, rows.start, self.by_label.get(label, [])), rows
+            if label is not None and len(near) == 1 and near[0].label == label:
+                yield near[0], rows
+            elif label is not None and (has_labels or label in self.by_label):
+                yield self._only(table, rows.start, self.by_label.get(label, [])), rows
             elif len(near) == 1:
                 yield near[0], rows
             else:
                 for row in range(rows.start, rows.stop):
                     found = self.by_bus.get(table.columns[role][row], [])
-                    yield _only(table, row, found), slice(row, row + 1)
+                    yield self._only(table, row, found), slice(row, row + 1)
 
+    def _only(self, table: Table, row: int, found: list[Draft]) -> Draft | None:
+        self.job.expand(len(found), table.file, f"many networks use the same names. {_SEPARATE}")
+        if len(found) > 1:
+            found = [draft for draft in found if draft.table.stem == table.stem] or found
+        if len(found) > 1:
+            names = listed([draft.network.name for draft in found])
+            raise table.error(
+                f"the row could belong to any of {names}. {_SEPARATE}", "ambiguous_network", row
+            )
+        return found[0] if found else None
 
-def _only(table: Table, row: int, found: list[Draft]) -> Draft | None:
-    checkpoint()
-    if len(found) > 1:
-        found = [draft for draft in found if draft.table.stem == table.stem] or found
-    if len(found) > 1:
-        raise table.error(
-            f"the row could belong to any of {listed([d.network.name for d in found])}. Add a "
-            "network column to each table, or give each network's tables their own folder.",
-            "ambiguous_network",
-            row,
-        )
-    return found[0] if found else None
+    def expect_loads(self, table: Table, fed: Collection[Table]) -> None:
+        """A network that a table of loads does not mention has no consumer, not one at each leaf.
+
+        The table speaks for the tables of edges in `fed`, or else for those that share its name.
+        """
+        near = self.by_stem.get(table.stem, self.drafts)
+        if not fed:
+            self.job.expand(len(near), table.file, f"many tables of loads are empty. {_SEPARATE}")
+        for edges in fed or {draft.table for draft in near}:
+            for draft in self.without_loads.pop(edges, []):
+                draft.add_loads([])
 
 
 def _attach(table: Table, index: _Index, job: Job) -> None:
@@ -89,6 +108,11 @@ def _attach(table: Table, index: _Index, job: Job) -> None:
     buses = table.columns[role]
     counts = None if kind == "roots" else cells.consumers(table, job.options)
     has_loads = kind == "loads" or counts is not None
+    is_root = cells.root_marks(table) if kind == "buses" else [kind == "roots"] * len(buses)
+    if kind == "buses" and not has_loads and not any(is_root):
+        is_named = subject_and_stem(table.title)[0] == "buses"
+        table.note("It marks no root and no consumer, so it was not used.", warn=not is_named)
+        return
     fed: dict[Table, None] = {}
     strays: list[int] = []
     for draft, rows in index.owners(table, role):
@@ -96,7 +120,7 @@ def _attach(table: Table, index: _Index, job: Job) -> None:
             strays += range(rows.start, rows.stop)
             continue
         fed[draft.table] = None
-        draft.roots += _roots(table, buses, rows)
+        draft.roots += compress(buses[rows], is_root[rows])
         if has_loads:
             at = buses[rows]
             draft.add_loads(repeated(table, at, counts[rows], job) if counts else at)
@@ -106,20 +130,7 @@ def _attach(table: Table, index: _Index, job: Job) -> None:
     elif strays:
         _report_strays(table, strays, role, matched=bool(fed))
     if has_loads:
-        # A network that the table does not mention has no consumer, not one at each leaf.
-        for draft in index.drafts if fed else index.by_stem.get(table.stem, index.drafts):
-            if draft.table in fed or not fed:
-                draft.add_loads([])
-
-
-def _roots(table: Table, buses: list[str], rows: slice) -> list[str]:
-    marks = table.columns["root"][rows] if "root" in table.columns else []
-    if table.header.kind == "roots":
-        return buses[rows]
-    if table.header.kind == "buses" and marks:
-        marked = zip(buses[rows], marks, strict=True)
-        return [bus for bus, mark in marked if cells.truth(mark)]
-    return []
+        index.expect_loads(table, fed)
 
 
 def _report_strays(table: Table, strays: list[int], role: Role, *, matched: bool) -> None:

@@ -14,6 +14,8 @@ from app.readers.text import decode, lines
 
 _SEPARATORS = ",;\t| "
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_FAILURE = "error: the stream failed, so this file is incomplete."
+"""How our own CSV ends if its stream breaks off."""
 
 
 def matches(_file: File, head: str) -> bool:
@@ -22,6 +24,12 @@ def matches(_file: File, head: str) -> bool:
 
 def read(file: File, job: Job) -> list[Table]:
     text = decode(file, job.options.encoding)
+    if (failure := text.rfind(_FAILURE)) >= 0:
+        raise file.error(
+            "the export failed here, so the file is incomplete. Export it again.",
+            "failed_stream",
+            *("line", text.count("\n", 0, failure) + 1),
+        )
     declared = _DECLARED.match(text)
     separator = job.options.separator or (declared[1] if declared else _separator(file, text, job))
     if len(separator) != 1 or separator in '"\n\r':
@@ -52,9 +60,12 @@ def _separator(file: File, text: str, job: Job) -> str:
         top = _top(file, text, separator)
         if found := find_header(top, _subject(file), job):
             index, header = found
-            # Spaces also split titles and headers, so they come last, and must fit the next row.
-            fits = all(len(row) == len(header.cells) for _, row in top[index + 1 : index + 2])
-            return (2, len(header.positions)) if separator != " " else (int(fits), 0)
+            if separator != " ":
+                return 2, len(header.positions)
+            # Spaces also split prose and names, so they come last, and must fit most rows.
+            fits = [len(row) == len(header.cells) for _, row in top[index + 1 :]]
+            is_plain = not re.search("[,;|]", "".join(header.cells))
+            return 1 if is_plain and sum(fits) > 0.7 * len(fits) else -1, 0
         return 0, sum(len(row) > 1 for _, row in top) if separator != " " else 1
 
     return max(_SEPARATORS, key=merit)

@@ -51,7 +51,8 @@ def require(table: Table, role: Role) -> None:
 
 def repeated(table: Table, buses: list[str], counts: list[int], job: Job) -> list[str]:
     """Each bus once for each of its consumers."""
-    job.edges.spend(sum(counts), table.file)
+    job.edges.spend(total := sum(counts), table.file)
+    job.expand(10 * total, table.file, "it counts very many consumers. Check that column.")
     return [bus for bus, count in zip(buses, counts, strict=True) for _ in range(count)]
 
 
@@ -80,6 +81,7 @@ def read_edges(table: Table, job: Job) -> list[Draft]:
             'to {"network": null}.',
             warn=True,
         )
+    _warn_of_repeats(table)
     if is_open and any(is_open):
         table.note(f"Left out {sum(is_open):,} edge(s) marked as open or out of service.")
     return list(drafts.values())
@@ -97,10 +99,23 @@ def finish(draft: Draft, job: Job) -> list[Network]:
         tops = {*network.sources, *(a for a, _ in draft.opened)} - targets
         roots = list(tops) if len(tops) == 1 else []
     if len(roots) > 1:
-        names = {root: f"{network.name}/{root}" for root in roots}
+        names = {root: f"{network.name[:1000]}/{root}" for root in roots}
         return divide(draft.table.file, network, names, split=job.options.split_meshes)
     network.root = roots[0] if roots else None
     return [network]
+
+
+def _warn_of_repeats(table: Table) -> None:
+    """Networks that number their buses alike would merge, if their column were overlooked."""
+    if "network" in table.columns:
+        return
+    pairs = list(zip(table.columns["from"], table.columns["to"], strict=True))
+    if (repeats := len(pairs) - len(set(pairs))) > len(pairs) / 10:
+        table.note(
+            f"{repeats:,} row(s) repeat an edge, and were taken as parallel cables. If the table "
+            'holds several networks, set "columns" to {"network": "<header>"}.',
+            warn=True,
+        )
 
 
 def _drop_rows_without_ends(table: Table) -> None:

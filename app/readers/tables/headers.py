@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from app.readers.interface import Role
@@ -43,13 +44,15 @@ _ENDS = [
 
 _NAMES: dict[Role, str] = {
     "network": "network networkid networkname net netid grid gridid gridname feeder feederid "
-    "feedername",
+    "feedername lvnetwork lvgrid",
     "unit": "lengthunit lengthunits units unit",
     "open": "open isopen opened normallyopen openswitch switchopen outofservice disabled",
     "closed": "closed isclosed switchclosed normallyclosed inservice enabled active",
     "status": "switchstate switchstatus status state switch",
-    "root": "root rootbus rootnode rootid isroot lvbus slack slackbus transformerbus",
+    "root": "root rootbus rootnode rootid isroot lvbus buslv lvnode nodelv secondarybus slack "
+    "slackbus transformerbus",
     "bus": "bus busid busname busno loadbus node nodeid nodename loadnode bus1 vertex",
+    "kind": "kind nodetype bustype type role",
     "load": "load isload hasload consumer isconsumer customer iscustomer loadkw loadkva",
     "consumers": " ".join(
         pattern.format(thing)
@@ -67,21 +70,12 @@ _TELLING = {*(end for _, end in _ENDS), *_NAMES["root"].split(), *_NAMES["bus"].
 
 _USED: dict[Kind, set[str]] = {
     "edges": {
-        "network",
-        "from",
-        "to",
-        "length",
-        "unit",
-        "open",
-        "closed",
-        "status",
-        "root",
-        "load",
-        "consumers",
+        *("network", "from", "to", "length", "unit", "open", "closed", "status"),
+        *("root", "load", "consumers"),
     },
     "roots": {"network", "root", "bus", "closed"},
     "loads": {"network", "bus", "load", "consumers", "closed"},
-    "buses": {"network", "bus", "root", "load", "consumers", "closed"},
+    "buses": {"network", "bus", "kind", "root", "load", "consumers", "closed"},
     "counts": {"generation", "offspring", "count"},
 }
 
@@ -89,13 +83,14 @@ _LENGTH = re.compile(
     r"(?:line|cable|segment)?(?:length|len|distance|dist|lange|laenge|longueur|longitud|lengte"
     rf"|comprimento|lunghezza|[ld](?=.))(?:in(?=.))?({'|'.join(METRES)})?"
 )
-_POWER = {"kw", "kva", "pkw", "pmw", "kwh", "power", "demand", "phase", "phases"}
+_POWER = ("kw", "kva", "pkw", "pmw", "pd", "kwh", "power", "demand")
 _TITLE_WORDS = {
     word: subject
     for subject, words in {
         "edges": "edge edges line lines cable cables branch branches",
         "links": "switch switches fuse fuses link links breaker breakers",
-        "roots": "root roots transformer transformers trafo trafos source sources slack",
+        "roots": "root roots transformer transformers trafo trafos source sources slack substation "
+        "substations supply supplies",
         "loads": "load loads consumer consumers customer customers household households",
         "buses": "bus buses node nodes vertices buscoords coordinates",
         "other": "gen gens sgen generator generators pv storage shunt shunts capacitors res "
@@ -127,8 +122,10 @@ def key(header: str) -> str:
 def subject_and_stem(title: str) -> tuple[str | None, str]:
     """What a file's or a sheet's name says it holds, and the rest: ("loads", "north")."""
     words = re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", title).casefold())
-    subjects = [_TITLE_WORDS[word] for word in words if word in _TITLE_WORDS]
-    subject = next((s for s in ("other", "loads", *subjects) if s in subjects), None)
+    # In "transformer_7_nodes", the word before the number is part of a name.
+    ranked = sorted(pairwise([*words, ""]), key=lambda pair: pair[1].isdigit())
+    subjects = [_TITLE_WORDS[word] for word, _ in ranked if word in _TITLE_WORDS]
+    subject = next((s for s in ("other", "loads", "edges", *subjects) if s in subjects), None)
     return subject, " ".join(word for word in words if word not in _TITLE_WORDS)
 
 
@@ -152,8 +149,11 @@ def recognise(row: Sequence[str], subject: str | None, columns: Columns) -> Head
     if subject != "buses" and not columns and _TELLING.isdisjoint(keys):
         return None
     positions = roles_of(row, columns)
-    if subject == "buses" and "bus" not in positions and (own := {"id", "name"} & set(keys)):
-        positions["bus"] = keys.index(min(own))
+    if subject == "buses" and "from" not in positions:
+        if own := {"id", "name"} & set(keys):
+            positions.setdefault("bus", keys.index(min(own)))
+        if (power := [name for name in _POWER if name in keys]) and "load" not in columns:
+            positions.setdefault("load", keys.index(power[0]))
     kind = _kind(positions, set(keys) - {""}, subject, columns)
     if kind is None:
         return None
@@ -210,9 +210,10 @@ def _kind(
         return "loads" if subject == "loads" else "roots"
     if subject == "other":
         return None
+    has_power = not keys.isdisjoint({*_POWER, "phase", "phases"})
+    only_buses = len(keys) == len(roles & {"network", "bus"})
     if roles & {"root", "load", "consumers"}:
         return "buses"
-    only_buses = len(keys) == len(roles & {"network", "bus"})
-    if subject is None and (only_buses or keys & _POWER or columns.get("bus")):
-        return "loads"
-    return None
+    if subject is None and (only_buses or has_power or columns.get("bus")):
+        return "loads" if not columns.get("kind") else "buses"
+    return "buses" if "kind" in roles else None

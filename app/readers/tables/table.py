@@ -66,8 +66,13 @@ def title_of(file: File, sheet: str | None) -> str:
 def find_header(rows: Rows, subject: str | None, job: Job) -> tuple[int, Header] | None:
     """The index of the header among `rows`. A title such as "Root" gives way to a fuller row."""
     found = None
+    above = 0
     for index, (_, row) in enumerate(rows):
         header = recognise(row[:MOST_COLUMNS], subject, job.options.columns)
+        filled = sum(map(bool, row))
+        if header and list(header.positions) == ["root"] and above >= filled > 1:
+            header = None  # The word "slack" or "root" in a row of data.
+        above = filled
         if header and header.kind in ("edges", "counts"):
             return index, header
         if header and (found is None or len(header.positions) > len(found[1].positions)):
@@ -109,9 +114,12 @@ def _say_why_not(
         subject or "",
         '{"from": "<header>", "to": "<header>"}, or to {"from": 1, "to": 2} if there is no header',
     )
+    what = "Left out" if sheet is None else f"Left out the sheet {quoted(sheet)}"
+    if subject == "other" and recognise(fullest[1][:MOST_COLUMNS], "loads", {}):
+        file.note(f'{what}, as its name is not that of consumers. If they are, name it "loads".')
+        return
     # A table that is named for a part of the network is missed; any other is just unrelated.
     say = file.warn if subject in ("edges", "links", "roots", "loads") else file.note
-    what = "Left out" if sheet is None else f"Left out the sheet {quoted(sheet)}"
     say(
         f"{what}: no known columns in rows like {quoted(separator.join(fullest[1]))}. To read it, "
         f'set "columns" to {fix}.'

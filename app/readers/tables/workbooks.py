@@ -12,6 +12,7 @@ from app.core.budget import AbandonedError
 from app.core.errors import GridgroveError, TooLargeError, quoted
 from app.readers.archives import zip_members
 from app.readers.job import File, Job
+from app.readers.markup import refuse_repeats
 from app.readers.tables.cells import text_of
 from app.readers.tables.table import MOST_COLUMNS, Table, read_table
 
@@ -21,9 +22,11 @@ _LARGEST_ELEMENT = 2**22
 """In bytes: of a row, a shared string, or a part that is parsed whole."""
 _NEEDED_PART = re.compile(
     r"\[Content_Types\]\.xml|xl/(_rels/)?workbook[^/]*|xl/sharedStrings[^/]*"
-    r"|xl/(work|chart)sheets/[^/]+|xl/chartsheets/_rels/[^/]+",
+    r"|xl/worksheets/[^/]+",
     re.IGNORECASE,
 )
+_ROW_OR_TEXT = re.compile(rb"<(\w{1,20}:)?(row|si)[ />]")
+_SPARSE = "its sheets are mostly empty cells or repeats. Clear what is unused, or send CSV."
 
 _Sheets = Iterable[tuple[str, Iterable[Sequence[object]]]]
 
@@ -39,13 +42,9 @@ def is_xls(file: File, _head: str) -> bool:
 
 
 def read_xlsx(file: File, job: Job) -> list[Table]:
-    import openpyxl
-
     with _refusing_damage(file), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
-        parts = _cell_parts(file, job)
-        book = openpyxl.load_workbook(parts, read_only=True, data_only=True, keep_links=False)
-        with closing(book):
+        with closing(_open_xlsx(_cell_parts(file, job))) as book:
             for sheet in book.worksheets:
                 # The size that a sheet declares is often wrong, in either direction.
                 sheet.reset_dimensions()
@@ -56,7 +55,7 @@ def read_xlsx(file: File, job: Job) -> list[Table]:
 def read_xls(file: File, job: Job) -> list[Table]:
     with _refusing_damage(file):
         _check_sector_chains(file)
-        return _tables(file, _xls_sheets(file), job)
+        return _tables(file, _xls_sheets(file, job), job)
 
 
 @contextmanager
@@ -74,18 +73,35 @@ def _refusing_damage(file: File) -> Iterator[None]:
         ) from None
 
 
+def _open_xlsx(parts: io.BytesIO) -> Any:
+    """As `load_workbook`, but a sheet that is missing or is listed twice is not passed over."""
+    from openpyxl.reader.excel import ExcelReader
+
+    reader: Any = ExcelReader(parts, read_only=True, data_only=True, keep_links=False)
+    reader.read_manifest()
+    reader.read_strings()
+    reader.read_workbook()
+    unused = set(reader.valid_files)
+    for sheet, link in reader.parser.find_sheets():
+        if link.Type.endswith("/worksheet"):
+            if link.target not in unused:
+                raise ValueError(f"the sheet {sheet.name} has no cells of its own")
+            unused.remove(link.target)
+    reader.read_worksheets()
+    return reader.wb
+
+
 def _cell_parts(file: File, job: Job) -> io.BytesIO:
     """The workbook without styles and pictures, unpacked and checked before it is parsed."""
     tags = job.allowance(40, "XML tags")
     parts = io.BytesIO()
     with zipfile.ZipFile(parts, "w") as archive:
         for name, data in zip_members(file, job, lambda name: bool(_NEEDED_PART.fullmatch(name))):
-            if b"<!ENTITY" in data:
-                raise file.error("it declares XML entities. Save it again.", "xml_entities")
-            tags.spend(data.count(b"<"), file)
-            end = b"si>" if "strings" in name.lower() else b"row>"
+            refuse_repeats(file, data)
+            tags.spend(count := data.count(b"<"), file)
+            job.expand(5 * count, file, _SPARSE)
             starts = range(0, len(data) - _LARGEST_ELEMENT, _LARGEST_ELEMENT)
-            if any(data.find(end, at, at + _LARGEST_ELEMENT) < 0 for at in starts):
+            if not all(_ROW_OR_TEXT.search(data, at, at + _LARGEST_ELEMENT) for at in starts):
                 raise _too_large(file, f"over {_LARGEST_ELEMENT:,} bytes in one row or text")
             archive.writestr(name, data)
     return parts
@@ -109,7 +125,7 @@ def _check_sector_chains(file: File) -> None:
                 sector = document.SSAT[sector]
 
 
-def _xls_sheets(file: File) -> _Sheets:
+def _xls_sheets(file: File, job: Job) -> _Sheets:
     import xlrd
 
     def value(cell: xlrd.sheet.Cell) -> object:
@@ -121,6 +137,7 @@ def _xls_sheets(file: File) -> _Sheets:
         file_contents=file.data, logfile=io.StringIO(), on_demand=True, ragged_rows=True
     ) as book:
         for index in range(book.nsheets):
+            job.expand(len(file.data) // 100, file, _SPARSE)  # Sheets may overlap in the file.
             sheet = book.sheet_by_index(index)
             yield sheet.name, (list(map(value, row)) for row in sheet.get_rows())
             book.unload_sheet(index)
@@ -133,9 +150,12 @@ def _tables(file: File, sheets: _Sheets, job: Job) -> list[Table]:
         for number, row in enumerate(rows, 1):
             if number > _MOST_ROWS:
                 raise _too_large(file, f"a sheet with over {_MOST_ROWS:,} rows")
-            cells.spend(len(row) + 1, file)
+            job.expand(len(row) + 1, file, _SPARSE)
             if row:
-                yield number, list(map(text_of, row[:MOST_COLUMNS]))
+                cells.spend(len(row), file)
+                shown = list(map(text_of, row[:MOST_COLUMNS]))
+                job.expand(sum(map(len, shown)) // 20, file, _SPARSE)  # Cells share their texts.
+                yield number, shown
 
     tables = [read_table(file, name, texts(rows), job) for name, rows in sheets]
     return [table for table in tables if table]
