@@ -14,10 +14,19 @@ from app.core.checking.verdict import LABELS
 from app.report import style
 from app.report.style import DATA, DATA_BAND, FAMILIES, MODEL
 
-_SHOWN = 0.995
-"""An axis ends where the model's curve reaches this, unless the data go further."""
+_SHOWN = 0.98
+"""An axis ends where both curves have reached this, so that one outlier does not squeeze them."""
 _WIDE_RATIO = 50
-_DASHES = (0, (4, 1.5)), (0, (1, 1))
+_DASHES = (0, (4, 1.5)), (0, (1.5, 0.8))
+_UNITS = {
+    "vertices": "Vertices",
+    "consumers": "Consumers",
+    "height": "Edges",
+    "mean_consumer_depth": "Edges",
+    "root_degree": "Offspring",
+    "largest_degree": "Offspring",
+    "largest_branch_share": "Share of consumers",
+}
 
 
 def draw_ecdfs(figure: Figure, ecdfs: Sequence[Ecdf]) -> None:
@@ -30,6 +39,8 @@ def draw_ecdfs(figure: Figure, ecdfs: Sequence[Ecdf]) -> None:
         axes.fill_between(x, low, high, step="post", color=DATA_BAND, linewidth=0)
         axes.step(x, _padded(ecdf.model), where="post", color=MODEL)
         axes.step(x, _padded(ecdf.data), where="post", color=DATA)
+        distance = np.abs(np.subtract(ecdf.data, ecdf.model)).max()
+        axes.text(0.98, 0.04, f"KS {distance:.3f}", ha="right", size=9, transform=axes.transAxes)
         style.title(axes, place, LABELS[ecdf.name].capitalize())
     row[0].set(ylim=(0, 1.02), ylabel="Cumulative share of trees")
     band = Patch(color=DATA_BAND, linewidth=0)
@@ -41,7 +52,7 @@ def draw_ecdfs(figure: Figure, ecdfs: Sequence[Ecdf]) -> None:
 def draw_offspring_ecdfs(figure: Figure, ecdfs: Sequence[OffspringEcdf]) -> None:
     row = style.panels(figure, len(ecdfs), share_y=True)
     for place, (axes, ecdf) in enumerate(zip(row, ecdfs, strict=True)):
-        last = max(_quantile(ecdf.values, cdf, 0.99) for cdf in (ecdf.data, ecdf.model) if cdf)
+        last = max(_quantile(ecdf.values, cdf, _SHOWN) for cdf in (ecdf.data, ecdf.model) if cdf)
         right = max(last, 2) * 1.04 + 0.5
         x = [-right, *ecdf.values, max(right, ecdf.values[-1])]
         for (family, cdf), dashes in zip(ecdf.families.items(), _DASHES, strict=True):
@@ -65,11 +76,11 @@ def draw_offspring_ecdfs(figure: Figure, ecdfs: Sequence[OffspringEcdf]) -> None
 def _value_axis(axes: Axes, ecdf: Ecdf) -> list[float]:
     """Sets the axis, and returns the values with one more beyond each end."""
     first = min(_quantile(ecdf.values, ecdf.data, 1e-12), _quantile(ecdf.values, ecdf.model, 0.002))
-    last = max(_quantile(ecdf.values, ecdf.data, 1), _quantile(ecdf.values, ecdf.model, _SHOWN))
+    last = max(_quantile(ecdf.values, cdf, _SHOWN) for cdf in (ecdf.data, ecdf.model))
     if first > 0 and last / first > _WIDE_RATIO and last > 1:
         left, right = first / 1.3, last * 1.3
         axes.set_xscale("log")
-        style.log_ticks(axes.xaxis, 10 * right / left)
+        style.log_ticks(axes.xaxis)
     else:
         margin = 0.04 * (last - first) or 1.0
         left, right = first - margin, last + margin
@@ -77,17 +88,6 @@ def _value_axis(axes: Axes, ecdf: Ecdf) -> list[float]:
             style.whole_ticks(axes.xaxis)
     axes.set(xlim=(left, right), xlabel=_UNITS[ecdf.name])
     return [min(left, ecdf.values[0]), *ecdf.values, max(right, ecdf.values[-1])]
-
-
-_UNITS = {
-    "vertices": "Vertices",
-    "consumers": "Consumers",
-    "height": "Edges",
-    "mean_consumer_depth": "Edges",
-    "root_degree": "Offspring",
-    "largest_degree": "Offspring",
-    "largest_branch_share": "Share of consumers",
-}
 
 
 def _quantile(values: Sequence[float], cdf: Sequence[float], level: float) -> float:

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from app.core.arrays import Floats
+from app.core.checking.generations import FEWEST_TREES
 from app.core.checking.results import (
     Estimated,
     FeasibleRegion,
@@ -22,8 +23,17 @@ Rows = Sequence[GenerationComparison]
 _Pick = Callable[[GenerationSample], Estimated]
 
 _REGION_FILLS = {"poisson_zero": "#dcebf5", "geometric_zero": "#d9f0e6"}
-_LABEL_GAP = 0.045
-"""As a share of the axes: a generation is numbered only this far from those numbered before it."""
+_LABEL_GAP = 0.055
+"""The room that a number needs, as a share of the height of the axes."""
+_ALWAYS_NUMBERED = 4
+_COMMON = 0.1
+
+
+def worth_drawing(rows: Rows) -> Rows:
+    """Without the last generations, if they are rare and too few networks have them to judge."""
+    networks, runs = rows[0].data.reached, rows[0].model.reached
+    enough = min(max(_COMMON * networks, 1), FEWEST_TREES)
+    return [r for r in rows if r.data.reached >= enough or r.model.reached >= _COMMON * runs]
 
 
 def draw_offspring_moments(figure: Figure, rows: Rows) -> None:
@@ -47,21 +57,16 @@ def draw_vertices(figure: Figure, rows: Rows) -> None:
 def draw_correlation(figure: Figure, rows: Rows) -> None:
     axes = figure.subplots()
     axes.axhline(0, color="#888888", linewidth=0.6, linestyle=(0, (4, 2)))
-    _series(axes, rows, lambda sample: sample.correlation)
-    low, high = axes.get_ylim()
-    axes.set(ylim=(max(min(low, -0.1), -1.05), min(max(high, 0.3), 1.05)), ylabel="Correlation")
+    estimates, _ = _series(axes, rows, lambda sample: sample.correlation)
+    low, high = np.nanmin([*estimates, 0]) - 0.15, np.nanmax([*estimates, 0.1]) + 0.15
+    axes.set(ylim=(max(low, -1.05), min(high, 1.05)), ylabel="Correlation")
     _legend(figure)
 
 
 def draw_feasible_regions(figure: Figure, regions: Sequence[FeasibleRegion], rows: Rows) -> None:
     axes = figure.subplots()
     data, model = _moments([row.data for row in rows]), _moments([row.model for row in rows])
-    right, top = np.nanmax(np.vstack((data, model, [2.7, 2.0])), axis=0) * 1.1
-    if top > 40:  # linear up to 1, so that the floor of the regions stays in sight
-        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
-        top *= 1.5
-        ticks = [0, *10 ** np.arange(int(np.log10(top)) + 1)]
-        axes.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
+    right, top = np.nanmax(np.vstack((data, model, [2.7, 2.0])), axis=0) * [1.1, 1.2]
     patches = {}
     for region in regions:
         colour, fill = FAMILIES[region.family][1], _REGION_FILLS[region.family]
@@ -69,11 +74,11 @@ def draw_feasible_regions(figure: Figure, regions: Sequence[FeasibleRegion], row
         axes.fill_between(region.mean, floor, top, color=fill, linewidth=0)
         axes.plot(region.mean, region.least_variance, color=colour, linewidth=0.8)
         patches[region.family] = Patch(facecolor=fill, edgecolor=colour, linewidth=0.8)
-    (of_model,) = axes.plot(*model.T, ".-", color=MODEL, markersize=4, linewidth=0.5)
-    (of_data,) = axes.plot(*data.T, "o", color=DATA, markersize=4, mec="white", mew=0.4)
+    (of_model,) = axes.plot(*model.T, "+", color=MODEL, markersize=4.5, mew=0.7)
+    (of_data,) = axes.plot(*data.T, "o", color=DATA, markersize=4.5, mec="white", mew=0.4)
     of_data.set(clip_on=False, in_layout=False, zorder=3)
-    axes.set(xlim=(0, right), ylim=(0, top))
-    axes.set(xlabel="Mean of a vertex's offspring", ylabel="Variance of a vertex's offspring")
+    axes.set(xlim=(0, right), xlabel="Mean of a vertex's offspring")
+    _root_scale(axes, top, "Variance")
     _number(axes, data)
     style.legend(
         figure,
@@ -93,20 +98,28 @@ def _moments(samples: Sequence[GenerationSample]) -> Floats:
 
 
 def _number(axes: Axes, points: Floats) -> None:
-    """Writes each generation's number beside its point, where there is room."""
+    """Numbers the first generations, and the later ones whose points stand clear of the rest."""
     places = (axes.transScale + axes.transLimits).transform(points) * [2, 1]
-    taken: list[Floats] = []
-    for generation, (point, place) in enumerate(zip(points, places, strict=True)):
-        if np.isfinite(point).all() and all(np.hypot(*(place - t)) > _LABEL_GAP for t in taken):
-            taken.append(place)
+    for n in np.flatnonzero(np.isfinite(points).all(axis=1)).tolist():
+        near = np.hypot(*(places - places[n]).T) < _LABEL_GAP
+        if near[: n + 1 if n < _ALWAYS_NUMBERED else None].sum() == 1:
             axes.annotate(
-                str(generation),
-                tuple(point),
-                (3, 3),
-                textcoords="offset points",
-                color=DATA,
-                size=8,
-            )
+                str(n), tuple(points[n]), (-3, 3), textcoords="offset points", ha="right", size=9
+            ).set(color=DATA, in_layout=False)
+
+
+def _root_scale(axes: Axes, top: float, label: str) -> None:
+    """A y-axis that holds 0, and on which one large value leaves room for the small ones."""
+    axes.set_yscale(
+        "function", functions=(lambda y: np.sign(y) * np.abs(y) ** 0.5, lambda y: y * np.abs(y))
+    )
+    steps = np.outer(10.0 ** np.arange(-2, 14), [1, 2, 5]).ravel()
+    ticks = [0.0]
+    for step in steps[steps <= top]:
+        if step**0.5 - ticks[-1] ** 0.5 > 0.08 * top**0.5:
+            ticks.append(step)
+    axes.set_yticks(ticks, [style.plain(tick) for tick in ticks])
+    axes.set(ylim=(-top / 2500, top), ylabel=f"{label} (square-root scale)")
 
 
 def _amounts(axes: Axes, rows: Rows, pick: _Pick, label: str) -> None:
@@ -114,6 +127,9 @@ def _amounts(axes: Axes, rows: Rows, pick: _Pick, label: str) -> None:
     estimates, ends = _series(axes, rows, pick)
     largest = np.nanmax([*estimates, 0]) or 1.0
     top = 1.06 * min(np.nanmax([*ends, largest]), 1.8 * largest)
+    if (estimates > largest / 5).sum() < np.isfinite(estimates).sum() / 4:
+        _root_scale(axes, top, label)
+        return
     axes.set(ylim=(-0.02 * top, top), ylabel=label)
     if top > 10:
         style.whole_ticks(axes.yaxis)

@@ -36,18 +36,20 @@ def write_page(comparison: Comparison, origin: Origin) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "fixed": _fixed, "chance": _chance}
-    return environment.get_template("report.html").render(
+    page = environment.get_template("report.html").render(
         **vars(comparison),
         origin=origin,
         images=_images(comparison.figures),
+        last_generation=generations.worth_drawing(comparison.figures.generations)[-1].generation,
         labels=LABELS,
         level=LEVEL,
     )
+    return page.encode(errors="backslashreplace").decode()  # a file's name need not be UTF-8
 
 
 def _images(figures: Figures) -> dict[str, str]:
     """Users' names go in the captions and never in a figure, whose font may lack their letters."""
-    rows, regions = figures.generations, figures.feasible_regions
+    rows, regions = generations.worth_drawing(figures.generations), figures.feasible_regions
     drawings: dict[str, tuple[Callable[[Figure], None], float]] = {
         "trees": (lambda f: draw_trees(f, figures.trees), 1.8 * len(figures.trees)),
         "sizes": (lambda f: distributions.draw_ecdfs(f, figures.ecdfs[:3]), 2.8),

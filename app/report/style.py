@@ -74,15 +74,15 @@ def legend(figure: Figure, entries: Sequence[tuple[Artist | tuple[Artist, ...], 
 
 def whole_ticks(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    axis.set_major_formatter(FuncFormatter(_plain))
+    axis.set_major_formatter(FuncFormatter(plain))
 
 
-def log_ticks(axis: Axis, ratio: float) -> None:
-    """Plain numbers for a logarithmic axis whose ends have this ratio."""
-    axis.set_major_locator(LogLocator(subs=(1,) if ratio > 100 else (1, 2, 5), numticks=12))
-    axis.set_major_formatter(FuncFormatter(_plain))
+def log_ticks(axis: Axis) -> None:
+    """Plain numbers, and few enough for a narrow panel."""
+    axis.set_major_locator(LogLocator(numticks=4))
+    axis.set_major_formatter(FuncFormatter(plain))
     axis.set_minor_formatter(NullFormatter())
 
 
-def _plain(value: float, _place: int | None) -> str:
+def plain(value: float, _place: int | None = None) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:g}"

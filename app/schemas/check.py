@@ -1,8 +1,8 @@
 """The requests and the response of /check."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, model_validator
 
 from app.core.checking.results import Correlation, Figures, Statistic
 from app.core.randomness import MAX_SEED
@@ -11,6 +11,11 @@ from app.schemas.fit import EXAMPLE_NETWORKS
 from app.schemas.models import DEFAULT_MODEL, ModelRef
 from app.schemas.networks import CleaningOptions, CleaningSummary, Networks, UploadOptions
 from app.schemas.reading import FileSummary
+
+NEEDS_NETWORKS = (
+    "A check compares whole networks, which a count table does not hold. Send the networks that "
+    "the table was made from, and no counts."
+)
 
 
 class CheckOptions(Schema):
@@ -27,6 +32,13 @@ class CheckRequest(CleaningOptions, CheckOptions):
     model_config = example(model=DEFAULT_MODEL, networks=EXAMPLE_NETWORKS, runs=1000, seed=1)
 
     networks: Networks
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_counts(cls, fields: Any) -> Any:
+        if isinstance(fields, dict) and "counts" in fields:
+            raise ValueError(NEEDS_NETWORKS)
+        return fields
 
 
 class CheckFilesOptions(UploadOptions, CheckOptions):

@@ -7,10 +7,16 @@ from dataclasses import asdict, fields
 from app import __version__
 from app.core.checking.comparison import FIRST_INDEX, Grids, compare
 from app.core.checking.results import Comparison
-from app.core.errors import GridgroveError, InputError, TooLargeError
+from app.core.errors import InputError, TooLargeError
 from app.core.randomness import MAX_SEED
 from app.readers import Upload
-from app.schemas.check import CheckFilesOptions, CheckOptions, CheckRequest, CheckResponse
+from app.schemas.check import (
+    NEEDS_NETWORKS,
+    CheckFilesOptions,
+    CheckOptions,
+    CheckRequest,
+    CheckResponse,
+)
 from app.schemas.networks import CleaningSummary
 from app.services import networks
 from app.services.models import ModelCache, ReadyModel
@@ -31,11 +37,8 @@ def check(request: CheckRequest, models: ModelCache, settings: Settings) -> Chec
 def check_files(
     uploads: Sequence[Upload], options: CheckFilesOptions, models: ModelCache, settings: Settings
 ) -> CheckResponse:
-    try:
-        ready = models.resolve(options.model)
-        grids = _grids(ready, options, settings)
-    except GridgroveError as error:
-        raise error.under("options") from None
+    ready = models.resolve(options.model)
+    grids = _grids(ready, options, settings)
     return _check(networks.from_files(uploads, options, settings), ready, grids)
 
 
@@ -85,12 +88,7 @@ def _grids(ready: ReadyModel, options: CheckOptions, settings: Settings) -> Grid
 
 def _check(data: Data, ready: ReadyModel, grids: Grids) -> CheckResponse:
     if data.cleaned is None:
-        raise InputError.at(
-            (data.field,),
-            "A check compares whole networks, which a count table does not hold. Send the "
-            "networks that the table was made from.",
-            "needs_networks",
-        )
+        raise InputError.at((data.field,), NEEDS_NETWORKS, "needs_networks")
     comparison = compare(data.cleaned.forest, data.cleaned.names, grids)
     return CheckResponse(
         model_id=ready.model_id,

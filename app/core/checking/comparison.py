@@ -75,7 +75,7 @@ def compare(networks: Forest, names: list[str], grids: Grids) -> Comparison:
             ExamplePair(
                 quantile,
                 examples.network_at(quantile, data, networks, names),
-                grids.example(int(ranked[examples.rank_at(quantile, grids.runs)])),
+                grids.example(int(ranked[examples.typical_rank(quantile, model)])),
             )
             for quantile in examples.quantiles(len(data))
         ],
@@ -83,11 +83,15 @@ def compare(networks: Forest, names: list[str], grids: Grids) -> Comparison:
     return Comparison(
         networks=len(data),
         runs=grids.runs,
-        verdict=verdict(statistics, len(data), grids.runs),
+        verdict=verdict(statistics, len(data), grids.runs, _is_uncleaned(data, model)),
         statistics=statistics,
         correlation=Correlation(dependence(of_data), dependence(of_model)),
         figures=figures,
     )
+
+
+def _is_uncleaned(data: Survey, model: Survey) -> bool:
+    return bool((data.counts.offspring == 1).any() and not (model.counts.offspring == 1).any())
 
 
 def _statistic(name: str, pooled: Pooled, data: Survey, model: Survey) -> Statistic:

@@ -46,7 +46,8 @@ def offspring_ecdf(
 def feasible_regions(samples: list[GenerationSample]) -> list[FeasibleRegion]:
     """Over a range of means that holds those of all these generations."""
     top = 1.1 * max(3.0, *(sample.offspring_mean.estimate or 0.0 for sample in samples))
-    means = np.concatenate((np.linspace(0, 2, 40, endpoint=False), np.geomspace(2, top, 60)))
+    steps = np.linspace(0, 1, 61)  # the means crowd at 0 and 2, where the bounds have corners
+    means = np.concatenate((1 - np.cos(np.pi * steps[:-1]), 2 + (top - 2) * steps**3))
     return [
         FeasibleRegion(name, means.tolist(), FAMILIES[name].variance_range(means)[0].tolist())
         for name in _PAPERS_FAMILIES

@@ -22,13 +22,17 @@ def ranking(survey: Survey) -> Ints:
     return np.lexsort([*survey.statistics.values(), survey.statistics["consumers"]])
 
 
-def rank_at(quantile: float, trees: int) -> int:
-    return math.ceil(quantile * trees) - 1
+def typical_rank(quantile: float, survey: Survey) -> int:
+    """Of the tenth of the ranking around the quantile, the median in mean consumer depth."""
+    centre, reach = math.ceil(quantile * len(survey)) - 1, len(survey) // 20
+    ranks = np.arange(centre - reach, centre + reach + 1)
+    depths = survey.statistics["mean_consumer_depth"][ranking(survey)[ranks]]
+    return int(ranks[np.argsort(depths, kind="stable")[reach]])
 
 
 def network_at(quantile: float, survey: Survey, forest: Forest, names: list[str]) -> ExampleTree:
     """Networks that tie in every statistic go by shape and name, never by their order."""
-    order, rank = ranking(survey), rank_at(quantile, len(survey))
+    order, rank = ranking(survey), typical_rank(quantile, survey)
     alike = np.all([v[order] == v[order[rank]] for v in survey.statistics.values()], axis=0)
     tied = order[alike]
     shapes = zip(forest.take(tied), tied.tolist(), strict=True)
@@ -40,4 +44,5 @@ def network_at(quantile: float, survey: Survey, forest: Forest, names: list[str]
 def describe(name: str, tree: Forest) -> ExampleTree:
     vertices = len(tree.parents)
     parents = tree.parents.tolist() if vertices <= _MOST_VERTICES else None
-    return ExampleTree(name, vertices, int(tree.consumers[0]), int(tree.heights[0]), parents)
+    text = name.encode(errors="backslashreplace").decode()  # UTF-8 has no lone surrogates
+    return ExampleTree(text, vertices, int(tree.consumers[0]), int(tree.heights[0]), parents)

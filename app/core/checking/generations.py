@@ -15,7 +15,7 @@ from app.core.budget import checkpoint
 from app.core.checking.results import Dependence, Estimated, GenerationSample
 from app.core.checking.survey import Survey
 
-_FEWEST_TREES = 5
+FEWEST_TREES = 5
 _ROUNDING = 1e-12
 
 
@@ -81,7 +81,7 @@ def _jackknife(
     sums, trees = (terms * repeats).sum(axis=1), repeats.sum()
     with np.errstate(divide="ignore", invalid="ignore"):
         estimate, without = float(estimator(sums)), estimator(sums[:, None] - terms)
-    if bearing < _FEWEST_TREES or not np.isfinite(without).all():
+    if bearing < FEWEST_TREES or not np.isfinite(without).all():
         return estimate, math.nan
     spread = (repeats * (without - np.average(without, weights=repeats)) ** 2).sum()
     return estimate, float(stdtrit(bearing - 1, 0.975)) * math.sqrt(spread * (trees - 1) / trees)

@@ -126,7 +126,7 @@ class ExampleTree:
 
 @dataclass(frozen=True)
 class ExamplePair:
-    """The network and the grid that stand at one quantile of their numbers of consumers."""
+    """A network and a grid of typical depth, each near one quantile of its side's consumers."""
 
     quantile: float
     data: ExampleTree

@@ -18,7 +18,8 @@ LABELS = {
 }
 
 
-def verdict(statistics: list[Statistic], networks: int, runs: int) -> str:
+def verdict(statistics: list[Statistic], networks: int, runs: int, uncleaned: bool) -> str:
+    """`uncleaned` says that only the networks have vertices with exactly one offspring."""
     rejected = [statistic for statistic in statistics if statistic.rejected]
     worst = max(rejected or statistics, key=lambda statistic: statistic.ks)
     these = "this network" if networks == 1 else f"these {networks:,} networks"
@@ -36,6 +37,11 @@ def verdict(statistics: list[Statistic], networks: int, runs: int) -> str:
             f"the {LEVEL:.0%} level.",
             f"The largest distance is {worst.ks:.3f}, in {LABELS[worst.name]}.",
         ]
+    if rejected and uncleaned:
+        sentences.append(
+            "The networks have vertices with exactly one offspring and the grids have none, so "
+            "check again with cleaning on."
+        )
     if rejected and worst.ks < _SMALL_DISTANCE:
         sentences.append("That is small: so many networks expose even slight differences.")
     if len(rejected) == 1 and worst.p_value > LEVEL / len(statistics):
@@ -55,8 +61,10 @@ def _contrast(statistic: Statistic) -> str:
     text = f": the mean is {_number(model.mean)} in the grids and {_number(data.mean)} in the data"
     if data.variance and model.variance:
         ratio = model.variance / data.variance
-        if not 1 / _NOTABLE_RATIO <= ratio <= _NOTABLE_RATIO:
-            text += f", and the grids have {_number(ratio)} times the data's variance"
+        if ratio > _NOTABLE_RATIO:
+            text += f", and the variance is {_number(ratio)} times as large in the grids"
+        elif 1 / ratio > _NOTABLE_RATIO:
+            text += f", and the variance is {_number(1 / ratio)} times as large in the data"
     return text
 
 
