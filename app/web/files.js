@@ -12,11 +12,20 @@ const MOST_LISTED = 200;
 const EXAMPLE = { model: "brazil-lv", count: 60, seed: 1, format: "csv" };
 
 const files = new Map();
+/** The folders from which a file has been removed. */
+const thinned = new Set();
 const task = new Task($("files-status"));
 let listener = () => {};
 
 /** Each path with its File, in order of path. */
 export const chosenFiles = () => [...files].sort(([a], [b]) => (a < b ? -1 : 1));
+
+const topOf = (path) => path.split("/")[0];
+
+/** The same files in fewer words: a folder that is whole stands for all that it holds. */
+export const chosenPaths = () => [
+  ...new Set(chosenFiles().map(([path]) => (thinned.has(topOf(path)) ? path : topOf(path)))),
+];
 
 export function onFiles(changed) {
   listener = changed;
@@ -31,7 +40,11 @@ function add(entries) {
 }
 
 function remove(paths) {
-  for (const path of paths) files.delete(path);
+  for (const path of paths) {
+    files.delete(path);
+    thinned.add(topOf(path));
+  }
+  if (!files.size) thinned.clear();
   update();
   $("choose-files").focus();
 }

@@ -63,15 +63,7 @@ async function fitModel(job, data, spec, rivals) {
   });
   $("fitted").firstChild.after(refitStatus);
   const check = read.cleaning && { model: fit.model_id, seed: CHECK_SEED };
-  showCode(
-    $("fit-code"),
-    fitSnippets(
-      files.map(([path]) => path),
-      reading,
-      spec,
-      check,
-    ),
-  );
+  showCode($("fit-code"), fitSnippets(reading, spec, check));
   if (check) runCheck(files, reading, fit.model);
 }
 

@@ -1,6 +1,7 @@
 // The curl and Python that do what the page has done. Every name from a user is quoted.
 
 import { serverUrl } from "./api.js";
+import { chosenFiles, chosenPaths } from "./files.js";
 import { apiKey } from "./key.js";
 
 const STREAM_FILES = { json: "grids.json", ndjson: "grids.ndjson", csv: "grids.csv" };
@@ -41,15 +42,12 @@ export function gridSnippets(request, download) {
 }
 
 /** `check` holds the check's own options, or is null where the files allow no check. */
-export function fitSnippets(paths, reading, spec, check) {
+export function fitSnippets(reading, spec, check) {
+  const paths = chosenFiles().map(([path]) => path);
   const where = "# Run this in the folder that holds what you added";
-  const files = paths.map(
-    (path) => `-F ${shell(`files=@${formText(local(path))};filename=${formText(path)}`)}`,
-  );
-  const plain = paths.map((path, n) => (/^\w[\w.-]*$/.test(path) ? `-F files=@${path}` : files[n]));
   const upload = (route, options, target) =>
     curl(route, [
-      ...plain,
+      ...paths.map(fileFlag),
       `--form-string ${shell(`options=${JSON.stringify(options)}`)}`,
       `-o ${target}`,
     ]);
@@ -65,7 +63,7 @@ export function fitSnippets(paths, reading, spec, check) {
     Python: blocks(
       "import json\nfrom pathlib import Path",
       ...pythonClient(),
-      `${where}\nfiles = ${python(paths)}\n` +
+      `${where}\nfiles = ${python(chosenPaths())}\n` +
         `${invoke("fit = client.fit", ["files", ...keywords({ ...reading, spec })])}\n` +
         'Path("model.json").write_text(json.dumps(fit["model"]))',
       report &&
@@ -82,6 +80,12 @@ function fileName({ format, count }) {
 const blocks = (...parts) => `${parts.filter(Boolean).join("\n\n")}\n`;
 
 const shell = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+
+/** curl sends a file's name without its folder, unless it is told the name to send. */
+function fileFlag(path) {
+  if (/^\w[\w.-]*$/.test(path)) return `-F files=@${path}`;
+  return `-F ${shell(`files=@${formText(local(path))};filename=${formText(path)}`)}`;
+}
 
 /** In curl's -F, a name with a comma or a semicolon needs quotes of its own. */
 const formText = (text) => `"${text.replace(/["\\]/g, "\\$&")}"`;

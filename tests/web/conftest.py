@@ -1,0 +1,48 @@
+"""Real Chromium. Every page fails its test on a console error or a request to another origin."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.web.pages import PATIENCE_MS, Watched
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """One a module, as Playwright keeps an event loop running in this thread until it is closed."""
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("the page's tests need chromium on PATH (on Debian: apt-get install chromium)")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def watched(browser, api):
+    """A tab with storage of its own, and what it has done that it should not have."""
+    context = browser.new_context(base_url=str(api.base_url))
+    context.set_default_timeout(PATIENCE_MS)
+    tab = Watched(context.new_page())
+    yield tab
+    context.close()
+    assert tab.faults == []
+
+
+@pytest.fixture
+def page(watched):
+    return watched.page
