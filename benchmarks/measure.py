@@ -1,0 +1,44 @@
+"""Timing and reporting."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+DATA = Path(os.environ.get("GRIDGROVE_TEST_DATA", ROOT.parent / "shared" / "data"))
+"""Holds a folder for each country, with its edges.csv, roots.csv and loads.csv."""
+
+Work = Callable[[], float]
+"""Does some work, and returns how much."""
+
+
+def rates(
+    contenders: Mapping[str, Work], rounds: int = 5, clock: Callable[[], float] = time.process_time
+) -> dict[str, float]:
+    """Work a second: the best of some rounds, which alternate between the contenders."""
+    best = dict.fromkeys(contenders, 0.0)
+    for _ in range(rounds):
+        for name, work in contenders.items():
+            start = clock()
+            amount = work()
+            best[name] = max(best[name], amount / (clock() - start))
+    return best
+
+
+class Report:
+    """Prints figures beside their targets. On leaving, exits with 1 if any was missed."""
+
+    def __enter__(self) -> "Report":
+        self._missed = False
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        if self._missed and not error:
+            sys.exit(1)
+
+    def row(self, label: str, figure: str, target: str = "", met: bool = True) -> None:
+        self._missed |= not met
+        verdict = f"target {target}{'' if met else '  MISSED'}" if target else ""
+        print(f"{label:<52}{figure:<34}{verdict}".rstrip(), flush=True)
