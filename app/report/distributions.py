@@ -80,13 +80,15 @@ def _value_axis(axes: Axes, ecdf: Ecdf) -> list[float]:
     if first > 0 and last / first > _WIDE_RATIO and last > 1:
         left, right = first / 1.3, last * 1.3
         axes.set_xscale("log")
+        axes.set_xlim(left, right)
         style.log_ticks(axes.xaxis)
     else:
         margin = 0.04 * (last - first) or 1.0
         left, right = first - margin, last + margin
+        axes.set_xlim(left, right)
         if last - first >= 3 or all(value.is_integer() for value in ecdf.values):
             style.whole_ticks(axes.xaxis)
-    axes.set(xlim=(left, right), xlabel=_UNITS[ecdf.name])
+    axes.set_xlabel(_UNITS[ecdf.name])
     return [min(left, ecdf.values[0]), *ecdf.values, max(right, ecdf.values[-1])]
 
 

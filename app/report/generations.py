@@ -23,9 +23,10 @@ Rows = Sequence[GenerationComparison]
 _Pick = Callable[[GenerationSample], Estimated]
 
 _REGION_FILLS = {"poisson_zero": "#dcebf5", "geometric_zero": "#d9f0e6"}
-_LABEL_GAP = 0.055
-"""The room that a number needs, as a share of the height of the axes."""
-_ALWAYS_NUMBERED = 4
+_CORNERS = np.array([[-1, 1], [1, -1], [1, 1], [-1, -1]])
+_LABEL_OFFSET = 0.03
+"""From a point to its number along each axis, as a share of the height of the axes."""
+_MOST_NUMBERED = 6
 _COMMON = 0.1
 
 
@@ -79,7 +80,7 @@ def draw_feasible_regions(figure: Figure, regions: Sequence[FeasibleRegion], row
     of_data.set(clip_on=False, in_layout=False, zorder=3)
     axes.set(xlim=(0, right), xlabel="Mean of a vertex's offspring")
     _root_scale(axes, top, "Variance")
-    _number(axes, data)
+    _number(axes, data[:_MOST_NUMBERED], np.vstack((data[_MOST_NUMBERED:], model)))
     style.legend(
         figure,
         [
@@ -97,15 +98,19 @@ def _moments(samples: Sequence[GenerationSample]) -> Floats:
     return np.array(pairs, np.float64)
 
 
-def _number(axes: Axes, points: Floats) -> None:
-    """Numbers the first generations, and the later ones whose points stand clear of the rest."""
-    places = (axes.transScale + axes.transLimits).transform(points) * [2, 1]
+def _number(axes: Axes, points: Floats, others: Floats) -> None:
+    """Writes each generation's number at a corner of its point, if one is clear of all else."""
+    to_axes = axes.transScale + axes.transLimits
+    taken = to_axes.transform(np.vstack((points, others))) * [2, 1]
     for n in np.flatnonzero(np.isfinite(points).all(axis=1)).tolist():
-        near = np.hypot(*(places - places[n]).T) < _LABEL_GAP
-        if near[: n + 1 if n < _ALWAYS_NUMBERED else None].sum() == 1:
-            axes.annotate(
-                str(n), tuple(points[n]), (-3, 3), textcoords="offset points", ha="right", size=9
-            ).set(color=DATA, in_layout=False)
+        for corner in _CORNERS:
+            place = taken[n] + corner * _LABEL_OFFSET
+            if place.min() > 0 and not (np.hypot(*(taken - place).T) < 1.4 * _LABEL_OFFSET).any():
+                axes.annotate(
+                    str(n), tuple(points[n]), tuple(6 * corner), textcoords="offset points"
+                ).set(color=DATA, size=9, ha="center", va="center", in_layout=False)
+                taken = np.vstack((taken, place))
+                break
 
 
 def _root_scale(axes: Axes, top: float, label: str) -> None:

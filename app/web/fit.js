@@ -69,6 +69,10 @@ async function fitModel(job, data, spec, rivals) {
 
 const refresh = () => (chosenFiles().length ? start() : clear());
 
-onFiles(refresh);
+onFiles(() => {
+  // Reading options are answers about the files, and would silently misread the next ones.
+  if (!chosenFiles().length) $("options").reset();
+  refresh();
+});
 onSubmit($("options"), start);
 $("options").addEventListener("change", refresh);

@@ -49,7 +49,8 @@ export function keepModel({ model_id, model }, label) {
 
 /** Takes a model, or a file that has one under "model", such as a zip's manifest. */
 export async function openModel(job, file) {
-  const refusal = (why) => new Refusal([{ loc: [], msg: `${file.name} is not a model. ${why}` }]);
+  const refusal = (why) =>
+    new Refusal([{ loc: [], msg: `${file.name} cannot be used as a model. ${why}` }]);
   const content =
     file.size > LARGEST_FILE
       ? null

@@ -132,7 +132,10 @@ def test_a_count_table_is_fitted_but_not_checked_and_can_be_removed(page):
     expect(page.locator("#fitted")).to_be_visible()
     assert list(was_read(page).values()) == ["10", "36", "54", "1 of 1"]
     expect(page.locator("#check")).to_be_hidden()
+    page.click("text=Reading options")
+    page.select_option("#loops", "open")
     press(page, "Remove counts.csv")
+    expect(page.locator("#loops")).to_have_value("")
     expect(page.locator("#fitted")).to_be_hidden()
     press(page, "Fit")
     expect(page.get_by_role("alert")).to_contain_text("Add the files")

@@ -9,7 +9,6 @@ from playwright.sync_api import expect
 
 from app.schemas.simulate import FORMATS
 from tests.web.pages import (
-    OWN_MODEL,
     api_grids,
     download,
     drawn_grids,
@@ -96,10 +95,11 @@ def test_every_format_downloads_as_the_api_gives_it(page, api):
 
 
 @pytest.mark.parametrize("own", [False, True], ids=["preset", "own model"])
-def test_the_snippets_give_the_grids_on_screen_and_the_download(page, tmp_path, own):
+def test_the_snippets_give_the_grids_on_screen_and_the_download(page, api, tmp_path, own):
     page.goto("/?model=danish-lv&consumers=5-30&seed=8&start=2&ev_share=0.5&format=opendss")
     if own:
-        page.set_input_files("#model-file", upload("mine.json", json.dumps(OWN_MODEL)))
+        model = api.get("/models/france-lv").json()["model"] | {"lengths": None}
+        page.set_input_files("#model-file", upload("mine.json", json.dumps(model)))
         expect(page.locator("#model option:checked")).to_contain_text("mine.json")
     grids, panel = drawn_grids(page), page.locator("#generate-code")
     _, archive = download(page, "Download")

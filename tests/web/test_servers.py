@@ -104,7 +104,10 @@ def test_a_link_outlives_the_servers_memory_of_its_model(watched, page, api):
         page.evaluate("localStorage.clear()")
         page.reload()
         expect(page.get_by_role("alert")).to_contain_text("Open its saved file")
-        for text, words in [("a,b", "is not a model"), ('{"kind": "igwt"}', 'At "offspring"')]:
+        for text, words in [
+            ("a,b", "cannot be used as a model"),
+            ('{"kind": "igwt"}', 'At "offspring"'),
+        ]:
             page.set_input_files("#model-file", upload("wrong.json", text))
             expect(page.locator("#model-status")).to_contain_text(words)
         page.set_input_files("#model-file", upload("fit.json", json.dumps({"model": OWN_MODEL})))
