@@ -7,14 +7,13 @@ import numpy as np
 from app.core.counts import Counts
 from app.core.igwt.fitting import fit_igwt
 from app.core.igwt.spec import PAPER_SPEC
-from app.readers import Upload
 from app.schemas.fit import FitFilesOptions, FitSpec
 from app.schemas.igwt import IgwtModel
 from app.services.fit import fit_files
 from app.services.models import ModelCache
 from app.services.presets import PRESETS
 from app.settings import Settings
-from benchmarks.measure import DATA, Report, rates
+from benchmarks.measure import Report, country_uploads, has_data, rates
 
 FITS = 500
 
@@ -38,8 +37,7 @@ def coverage(report: Report, networks: int) -> None:
 
 
 def selection(report: Report) -> None:
-    files = [DATA / "france" / f"{table}.csv" for table in ("edges", "roots", "loads")]
-    uploads, settings = [Upload(file.name, file.read_bytes()) for file in files], Settings()
+    uploads, settings = country_uploads("france"), Settings()
 
     def fit(spec: FitSpec) -> int:
         fit_files(uploads, FitFilesOptions(spec=spec), ModelCache(settings), settings)
@@ -60,10 +58,8 @@ def main() -> None:
     with Report() as report:
         for networks in 100, 1000:
             coverage(report, networks)
-        if (DATA / "france").is_dir():
+        if has_data("france"):
             selection(report)
-        else:
-            print(f"Skipped selection: there is no france in {DATA}. Set GRIDGROVE_TEST_DATA.")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Timing and reporting."""
+"""What the benchmarks share: the real networks, timing and reporting."""
 
 import os
 import sys
@@ -6,12 +6,26 @@ import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from app.readers import Upload
+
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("GRIDGROVE_TEST_DATA", ROOT.parent / "shared" / "data"))
 """Holds a folder for each country, with its edges.csv, roots.csv and loads.csv."""
 
 Work = Callable[[], float]
 """Does some work, and returns how much."""
+
+
+def has_data(*countries: str) -> bool:
+    """Says so when a benchmark has to be skipped."""
+    if missing := [country for country in countries if not (DATA / country).is_dir()]:
+        print(f"Skipped: {DATA} has no folder {', '.join(missing)}. Set GRIDGROVE_TEST_DATA.")
+    return not missing
+
+
+def country_uploads(country: str) -> list[Upload]:
+    paths = [DATA / country / f"{table}.csv" for table in ("edges", "roots", "loads")]
+    return [Upload(path.name, path.read_bytes()) for path in paths]
 
 
 def rates(

@@ -1,34 +1,27 @@
-"""Time and peak memory of reading the English networks, once and ten times over.
-
-Run it as `python -m benchmarks.reading`. The data folder is GRIDGROVE_TEST_DATA, or ../shared/data.
-"""
+"""Time and peak memory of reading the English networks, once and ten times over."""
 
 import csv
 import io
-import os
-import time
 import tracemalloc
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from app.core.cleaning import clean_networks
 from app.core.counts import Counts
 from app.core.igwt.fitting import fit_igwt
 from app.core.igwt.spec import PAPER_SPEC
 from app.readers import ReadLimits, ReadOptions, Upload, read_files
-
-DATA = Path(os.environ.get("GRIDGROVE_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+from benchmarks.measure import Report, Work, country_uploads, has_data, rates
 
 
 def tables(copies: int) -> list[Upload]:
     """The three tables, with each network repeated under new names."""
     uploads = []
-    for name in ("edges.csv", "roots.csv", "loads.csv"):
-        header, *rows = (DATA / "england" / name).read_bytes().splitlines()
+    for table in country_uploads("england"):
+        header, *rows = table.data.splitlines()
         lines = [b"%d_%s" % (copy, row) for copy in range(copies) for row in rows]
-        uploads.append(Upload(name, b"\n".join([header, *lines])))
+        uploads.append(Upload(table.name, b"\n".join([header, *lines])))
     return uploads
 
 
@@ -65,40 +58,39 @@ def read_and_fit(uploads: list[Upload]) -> object:
     return fit_igwt(Counts.of(clean_networks(networks).forest), PAPER_SPEC)
 
 
-def measure(work: Callable[[], object]) -> tuple[float, float]:
-    """Processor seconds, the least of three runs; and peak MB in a run that tracing slows down."""
-    seconds = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        seconds.append(time.process_time() - start)
+def once(work: Callable[[list[Upload]], object], uploads: list[Upload]) -> int:
+    work(uploads)
+    return 1
+
+
+def peak_megabytes(work: Work) -> float:
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return min(seconds), peak / 1e6
+    return peak / 1e6
 
 
 def main() -> None:
-    if not (DATA / "england").is_dir():
-        print(f"Skipped: there is no england folder in {DATA}. Set GRIDGROVE_TEST_DATA.")
+    if not has_data("england"):
         return
-    cases = [
-        ("csv.reader alone", tables, split_into_cells),
-        ("CSV: read", tables, read),
-        ("CSV: read, clean, fit", tables, read_and_fit),
-        ("OpenDSS: read", scripts, read),
-    ]
-    baseline: dict[int, float] = {}
-    print(f"{'Work':<22}{'Size':>6}{'Input MB':>10}{'Seconds':>9}{'x csv':>7}{'Peak MB':>9}")
-    for label, make, work in cases:
-        for copies in (1, 10):
-            uploads = make(copies)
-            size = sum(len(upload.data) for upload in uploads) / 1e6
-            seconds, peak = measure(partial(work, uploads))
-            ratio = seconds / baseline.setdefault(copies, seconds)
-            figures = f"{size:>10.1f}{seconds:>9.2f}{ratio:>7.1f}{peak:>9.0f}"
-            print(f"{label:<22}{copies:>5}x{figures}", flush=True)
+    cases = {
+        "csv.reader alone": (tables, split_into_cells),
+        "CSV: read": (tables, read),
+        "CSV: read, clean, fit": (tables, read_and_fit),
+        "OpenDSS: read": (scripts, read),
+    }
+    with Report() as report:
+        for copies in 1, 10:
+            works = {
+                name: partial(once, work, make(copies)) for name, (make, work) in cases.items()
+            }
+            found = rates(works, rounds=9 if copies == 1 else 2)
+            for name, rate in found.items():
+                ratio = found["csv.reader alone"] / rate
+                figure = f"{1 / rate:.2f} s, {ratio:.1f}×, {peak_megabytes(works[name]):.0f} MB"
+                target = "≤ 20×" if name.startswith("CSV") else ""
+                report.row(f"england ×{copies}, {name}", figure, target, not target or ratio <= 20)
 
 
 if __name__ == "__main__":

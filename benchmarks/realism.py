@@ -1,15 +1,7 @@
-"""How close generated grids come to real networks: `python -m benchmarks.realism`.
+"""How close do generated grids come to real networks? Prints the tables of docs/splitting.md."""
 
-Prints the tables of docs/splitting.md. The networks are read from a folder for each country,
-under GRIDGROVE_TEST_DATA or else ../shared/data.
-"""
-
-import os
-import timeit
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
 
 import numpy as np
 from scipy.stats import ks_2samp
@@ -22,7 +14,8 @@ from app.core.igwt.spec import PAPER_SPEC
 from app.core.model import Fit, Model, Size
 from app.core.splitting.fitting import fit_splitting
 from app.core.statistics import tree_statistics
-from app.readers import ReadLimits, ReadOptions, Upload, read_files
+from app.readers import ReadLimits, ReadOptions, read_files
+from benchmarks.measure import country_uploads, has_data
 
 COUNTRIES = ("brazil", "england", "spain", "france")
 HELD_OUT = ("brazil", "france")
@@ -67,9 +60,8 @@ class Comparison:
         return sum(p_value < 0.01 for p_value in self.p_values.values())
 
 
-def load(folder: Path) -> Forest:
-    paths = [folder / f"{table}.csv" for table in ("edges", "roots", "loads")]
-    uploads = [Upload(path.name, path.read_bytes()) for path in paths]
+def load(country: str) -> Forest:
+    uploads = country_uploads(country)
     return clean_networks(read_files(uploads, ReadOptions(), ReadLimits()).networks).forest
 
 
@@ -153,37 +145,14 @@ def report_extrapolation(data: dict[str, Forest], fits: list[Fit]) -> None:
     print_table("Splitting: median consumers, height, root degree and largest degree", data, rows)
 
 
-def report_speed(data: dict[str, Forest], fits: list[Fit]) -> None:
-    def best_seconds(work: Callable[[], object]) -> float:
-        return min(timeit.repeat(work, number=1, repeat=5))
-
-    seconds = [best_seconds(partial(fit_splitting, networks)) for networks in data.values()]
-    rates = []
-    for fit in fits:
-        sampler = fit.model.sampler(None, MAX_VERTICES)
-        batch = partial(sampler.sample, 0, np.arange(int(BATCH_VERTICES / sampler.mean_vertices)))
-        rates.append(len(batch().parents) / best_seconds(batch) / 1e6)
-    rows = [
-        ("Seconds to fit", [f"{value:.2f}" for value in seconds]),
-        ("Million vertices a second", [f"{value:.1f}" for value in rates]),
-    ]
-    print_table("Splitting: speed, the best of 5", data, rows)
-
-
 def main() -> None:
-    default = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("GRIDGROVE_TEST_DATA", default))
-    if missing := [country for country in COUNTRIES if not (folder / country).is_dir()]:
-        raise SystemExit(
-            f"There is no folder for {', '.join(missing)} in {folder}. Set GRIDGROVE_TEST_DATA to "
-            "a folder that has edges.csv, roots.csv and loads.csv for each country."
-        )
-    data = {country: load(folder / country) for country in COUNTRIES}
+    if not has_data(*COUNTRIES):
+        return
+    data = {country: load(country) for country in COUNTRIES}
     fits = {kind: [fit(networks) for networks in data.values()] for kind, fit in KINDS.items()}
     report_realism(data, fits)
     report_held_out(data)
     report_extrapolation(data, fits["Splitting"])
-    report_speed(data, fits["Splitting"])
 
 
 if __name__ == "__main__":

@@ -61,7 +61,7 @@ def test_the_page_the_command_and_the_client_work_from_wheels(repository, tmp_pa
         for asset in web.rglob("*.js"):
             assert api.get(f"/static/{asset.name}").content == asset.read_bytes()
         report = {"networks": [{"parents": [-1, 0, 0]}], "runs": 100, "format": "html"}
-        assert "<svg" in api.post("/check", json=report).text
+        assert "image/svg+xml" in api.post("/check", json=report).text
         grids = post(api, "/simulate", model="spain-lv", seed=1, electrical=True)["grids"]
         flags = "--model", "spain-lv", "--seed", "1", "--electrical", "--format", "json"
         printed = run(scripts / "gridgrove", "simulate", *flags, cwd=tmp_path)

@@ -7,7 +7,6 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import click
-import orjson
 
 from app.cli import terminal
 from app.cli.outputs import Write, filling, is_folder, is_stdout, writing
@@ -16,9 +15,9 @@ from app.schemas.simulate import SimulateRequest
 from app.services.models import ModelCache
 from app.services.simulate import Simulation
 from app.settings import Settings
-from app.writers.archive import MANIFEST
+from app.writers.archive import MANIFEST, members
 from app.writers.batch import Batch
-from app.writers.formats import FILE_FORMATS, file_name
+from app.writers.formats import FILE_FORMATS
 from app.writers.streams import STREAM_FORMATS
 
 _BY_SUFFIX = {
@@ -78,9 +77,7 @@ class Export(Simulation):
 
     def batches(self) -> Iterator[Batch]:
         for batch in super().batches():
-            if batch.electrical:
-                rows = range(len(batch.forest))
-                self._misses += sum(bool(batch.electrical.warnings(row)) for row in rows)
+            self._misses += len(batch.misses)
             yield batch
             self._advance(len(batch.forest))
 
@@ -88,8 +85,11 @@ class Export(Simulation):
         on_screen = is_stdout(target.path) and terminal.is_terminal(sys.stdout)
         with terminal.progress(self.count, wanted=self.count > 1 and not on_screen) as advance:
             if target.unpacked:
+                files = members(self.request.format, self.batches(), self.manifest())
                 with filling(target.path, last=MANIFEST) as stage:
-                    self._unpack(stage, advance)
+                    for name, content in files:
+                        (stage / name).write_bytes(content)
+                        advance(name != MANIFEST)
                 self._note_others(Path(target.path))
             else:
                 self._advance = advance
@@ -111,19 +111,6 @@ class Export(Simulation):
                 detail = [asdict(problem) for problem in error.problems]
                 write(output.failure(json.dumps({"detail": detail}).encode()))
             raise
-
-    def _unpack(self, folder: Path, advance: Callable[[int], None]) -> None:
-        name, misses = self.request.format, []
-        for batch in self.batches():
-            files = zip(batch.indices.tolist(), FILE_FORMATS[name].write(batch), strict=True)
-            for row, (index, content) in enumerate(files):
-                file = folder / file_name(name, index)
-                file.write_bytes(content)
-                if batch.electrical and (warnings := batch.electrical.warnings(row)):
-                    misses.append({"index": index, "file": file.name, "warnings": warnings})
-                advance(1)
-        manifest = self.manifest() | {"format": name, "count": self.count, "limits_missed": misses}
-        (folder / MANIFEST).write_bytes(orjson.dumps(manifest, option=orjson.OPT_INDENT_2) + b"\n")
 
     def _note_others(self, folder: Path) -> None:
         if (others := sum(1 for _ in folder.glob("grid_[0-9]*.*")) - self.count) > 0:

@@ -1,16 +1,14 @@
 """How a command ends: errors on one line, a closed pipe, Ctrl-C, and their exit codes."""
 
-import os
 import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import click
 
-from app.cli.terminal import say
+from app.cli.terminal import drop, say
 from app.cli.wording import describe
 from app.core.errors import GridgroveError
 
@@ -51,9 +49,9 @@ class LocalCommand(click.Command):
         except GridgroveError as error:
             raise click.ClickException(describe(error, ctx)) from None
         except BrokenPipeError:  # the reader, such as `head`, has all that it wants
-            _drop_stdout()
+            drop(sys.stdout)
         except OSError as error:
-            _drop_stdout()
+            drop(sys.stdout)
             place = f"{str(error.filename)!r}: " if error.filename else ""
             raise click.ClickException(f"{place}{error.strerror or error}.") from None
         except MemoryError:
@@ -77,16 +75,9 @@ def _stopping_cleanly() -> Iterator[None]:
     except BaseException:
         if not received:  # not told by its type, as an interrupted import raises ImportError
             raise
-        _drop_stdout()
+        drop(sys.stdout)
         say("Interrupted.")
         raise click.exceptions.Exit(128 + received[0]) from None
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
-
-
-def _drop_stdout() -> None:
-    """Python flushes stdout as it exits, which would fail again, or wait for a stalled reader."""
-    if (stdout := sys.__stdout__) is not None and stdout is sys.stdout:
-        with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), stdout.fileno())

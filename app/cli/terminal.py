@@ -1,9 +1,11 @@
 """Results go to stdout and messages to stderr, and neither carries a control character."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 import click
@@ -20,8 +22,17 @@ def show(lines: Iterable[str]) -> None:
 
 
 def say(message: str) -> None:
-    with suppress(OSError):  # work goes on though nobody reads its messages
+    try:
         _write(message, sys.stderr)
+    except OSError:  # work goes on though nobody reads its messages
+        drop(sys.stderr)
+
+
+def drop(stream: TextIO | None) -> None:
+    """Python flushes a stream as it exits, which would fail again, or wait for a stalled reader."""
+    if stream in (sys.__stdout__, sys.__stderr__) and stream is not None:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -118,8 +118,7 @@ class Simulation:
             vertices += len(batch.forest.parents)
             self._check_held(vertices // 2, "a json response")  # chance may overshoot the estimate
             pieces.append(write_ndjson(batch)[:-1].replace(b"\n", b","))
-            if batch.electrical:
-                misses += sum(bool(batch.electrical.warnings(r)) for r in range(len(batch.forest)))
+            misses += len(batch.misses)
         warnings = list(self.ready.model.warnings)
         if misses:
             warnings.append(f"{misses:,} grid(s) miss a limit: see their electrical.warnings.")

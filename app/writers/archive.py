@@ -44,32 +44,37 @@ class _Outbox(io.BytesIO):
         return chunk
 
 
+def members(
+    format_name: str, batches: Iterable[Batch], manifest: Mapping[str, Any]
+) -> Iterator[tuple[str, bytes]]:
+    """Each grid's file, and then the manifest, which lists the grids that miss a limit."""
+    count = 0
+    misses: list[dict[str, Any]] = []
+    for batch in batches:
+        names = [file_name(format_name, index) for index in batch.indices.tolist()]
+        yield from zip(names, FILE_FORMATS[format_name].write(batch), strict=True)
+        count += len(names)
+        misses += [
+            {"index": index, "file": file_name(format_name, index), "warnings": warnings}
+            for index, warnings in batch.misses.items()
+        ]
+    summary = {**manifest, "format": format_name, "count": count, "limits_missed": misses}
+    yield MANIFEST, orjson.dumps(summary, option=orjson.OPT_INDENT_2) + b"\n"
+
+
 def zip_stream(
     format_name: str, batches: Iterable[Batch], manifest: Mapping[str, Any]
 ) -> Iterator[bytes]:
-    """The archive in pieces. The manifest comes last, and lists the grids that miss a limit.
+    """The archive in pieces.
 
     If `batches` raises, the central directory is never sent, so what was is not a valid zip.
     """
-    write = FILE_FORMATS[format_name].write
     outbox = _Outbox()
-    count = 0
-    misses: list[dict[str, Any]] = []
     with ZipFile(outbox, "w") as archive:
-        for batch in batches:
-            files = zip(batch.indices.tolist(), write(batch), strict=True)
-            for row, (index, content) in enumerate(files):
-                name = file_name(format_name, index)
-                _add(archive, name, content)
-                count += 1
-                if batch.electrical and (warnings := batch.electrical.warnings(row)):
-                    misses.append({"index": index, "file": name, "warnings": warnings})
-                if outbox.waiting >= _CHUNK_BYTES:
-                    yield outbox.send()
-            if outbox.waiting:
+        for name, content in members(format_name, batches, manifest):
+            _add(archive, name, content)
+            if outbox.waiting >= _CHUNK_BYTES:
                 yield outbox.send()
-        summary = {**manifest, "format": format_name, "count": count, "limits_missed": misses}
-        _add(archive, MANIFEST, orjson.dumps(summary, option=orjson.OPT_INDENT_2) + b"\n")
     yield outbox.send()
 
 

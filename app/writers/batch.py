@@ -1,6 +1,7 @@
 """What every writer is given, and the names that all formats share."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from app.core.arrays import Ints
 from app.core.forest import Forest
@@ -18,6 +19,14 @@ class Batch:
     indices: Ints
     forest: Forest
     electrical: Electrical | None = None
+
+    @cached_property
+    def misses(self) -> dict[int, list[str]]:
+        """By index, the warnings of each grid that misses an electrical limit."""
+        if self.electrical is None:
+            return {}
+        found = map(self.electrical.warnings, range(len(self.forest)))
+        return {i: texts for i, texts in zip(self.indices.tolist(), found, strict=True) if texts}
 
     def title(self, index: int) -> str:
         """One line that says where a grid comes from."""

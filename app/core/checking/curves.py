@@ -79,4 +79,5 @@ def _matched_cdf(name: str, sample: GenerationSample, values: Ints) -> Floats | 
     law = FAMILIES[name].law(np.array([mean]), np.array([variance]), 1.0)
     if not np.isclose(law.variance, variance).all():
         return None
-    return np.minimum(np.cumsum(np.exp(law.log_pmf(values))), 1.0)
+    cdf: Floats = np.cumsum(np.exp(law.log_pmf(values)))
+    return cdf.clip(max=1.0)

@@ -3,7 +3,7 @@ import pytest
 
 from app.core.splitting.fitting import fit_splitting
 from benchmarks.realism import Comparison, halves, load, simulate
-from tests.realdata import DATA, needs_data
+from tests.realdata import needs_data
 
 pytestmark = needs_data
 
@@ -12,7 +12,7 @@ pytestmark = needs_data
     ("country", "target"), [("brazil", 0.08), ("england", 0.13), ("spain", 0.15), ("france", 0.03)]
 )
 def test_grids_pass_for_real(country, target):
-    networks = load(DATA / country)
+    networks = load(country)
     fit = fit_splitting(networks)
     assert fit.converged
     result = Comparison.of(networks, simulate(fit.model, 2000 if len(networks) < 1000 else 20_000))
