@@ -44,10 +44,10 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redoc_url=None,
     )
     app.state.capacity, app.state.metrics = capacity, Metrics(capacity, cache)
-    app.include_router(operations.router)
-    app.include_router(page.router)
     for resource in simulate, fit, networks, moments, check, models:
         app.include_router(resource.router, responses=ERROR_RESPONSES)
+    app.include_router(operations.router)
+    app.include_router(page.router)
     describe_api_key(app)
     handle_errors(app)
     app.add_middleware(Gate, settings=settings, models=cache, capacity=capacity)

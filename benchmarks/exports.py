@@ -18,7 +18,7 @@ from app.settings import Settings
 from app.writers.formats import FILE_FORMATS
 from benchmarks.measure import Report, Work, rates
 
-BUSES_A_ROUND = 40_000
+BUSES_A_ROUND = 100_000
 SOLVER_FORMATS = [name for name, form in FILE_FORMATS.items() if form.needs_electrical]
 
 _SETTINGS = Settings()

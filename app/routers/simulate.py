@@ -1,11 +1,13 @@
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi import APIRouter, Path, Request, Response
 
 from app.core.randomness import MAX_SEED
 from app.routers.models import ModelName
+from app.schemas.problems import validate
 from app.schemas.simulate import GridQuery, SimulateRequest, SimulateResponse, SolverFile
 from app.server.bodies import JsonRoute
+from app.server.openapi import query_parameters
 from app.server.streaming import StreamedOutput
 from app.server.work import Work, work_of
 from app.services.simulate import MEDIA_TYPES, Output, Simulation, is_quick
@@ -32,16 +34,11 @@ async def simulate(body: SimulateRequest, request: Request) -> Response:
     "/models/{model_id}/grids/{seed}/{index}",
     response_model=SimulateResponse | SolverFile,
     responses=_GRIDS,
+    openapi_extra=query_parameters(GridQuery),
 )
-async def get_grid(
-    model_id: ModelName,
-    seed: _Whole,
-    index: _Whole,
-    query: Annotated[GridQuery, Query()],
-    request: Request,
-) -> Response:
+async def get_grid(model_id: ModelName, seed: _Whole, index: _Whole, request: Request) -> Response:
     """One grid, at a URL that can be cited and cached."""
-    work = work_of(request)
+    work, query = work_of(request), validate(GridQuery, dict(request.query_params))
     audience = "private" if work.settings.api_key else "public"
     cacheable = {"Cache-Control": f"{audience}, max-age=86400"}
     return await _respond(work, query.request(model_id, seed, index), cacheable)

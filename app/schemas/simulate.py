@@ -93,6 +93,7 @@ class GridQuery(Schema):
     """The options of /simulate, as they are written in a URL."""
 
     format: Format = "json"
+    """Of the response."""
     consumers: str | None = None
     """A number such as `50`, or a range such as `40-60`."""
     vertices: str | None = None

@@ -23,15 +23,17 @@ Files = Annotated[
 
 
 class JsonRoute(APIRoute):
-    """Validates a JSON body before FastAPI would, which it does on the event loop."""
+    """Validates a JSON body in place of FastAPI, which would do it on the event loop.
+
+    A handler with such a body takes it and the request, and returns a `Response`.
+    """
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handler = super().get_route_handler()
         schema = self.body_field.field_info.annotation if self.body_field else None
         if not (isinstance(schema, type) and issubclass(schema, Schema)):
-            return handler
+            return super().get_route_handler()
 
-        async def validated_first(request: Request) -> Response:
+        async def handler(request: Request) -> Response:
             if "json" not in request.headers.get("content-type", "").lower():
                 message = 'This route takes JSON. Send it with "Content-Type: application/json".'
                 raise InputError.at((), message, "content_type")
@@ -42,21 +44,10 @@ class JsonRoute(APIRoute):
             parsed = await work_of(request).run(
                 lambda: validate(schema, parse_json(body)), quick=len(body) <= _SMALL_BODY
             )
-            return await handler(_Validated(request, body, parsed))
+            response: Response = await self.endpoint(parsed, request)
+            return response
 
-        return validated_first
-
-
-class _Validated(Request):
-    def __init__(self, request: Request, body: bytes, parsed: Schema) -> None:
-        super().__init__(request.scope, request.receive)
-        self._raw, self._parsed = body, parsed
-
-    async def body(self) -> bytes:
-        return self._raw
-
-    async def json(self) -> Schema:
-        return self._parsed
+        return handler
 
 
 def read_uploads(files: list[UploadFile]) -> list[Upload]:

@@ -4,6 +4,19 @@ from typing import Any
 
 from fastapi import FastAPI
 
+from app.schemas.base import Schema
+
+
+def query_parameters(schema: type[Schema]) -> dict[str, Any]:
+    """For a route that validates its own query. FastAPI takes longer over that than a grid does."""
+    fields = schema.model_json_schema()["properties"]
+    return {
+        "parameters": [
+            {"name": name, "in": "query", "description": field.pop("description"), "schema": field}
+            for name, field in fields.items()
+        ]
+    }
+
 
 def describe_api_key(app: FastAPI) -> None:
     """The key is checked before routing, and only where the server has one."""

@@ -8,7 +8,9 @@ import numpy as np
 import orjson
 
 from app import __version__
+from app.core.arrays import Ints
 from app.core.errors import TooLargeError
+from app.core.forest import Forest
 from app.core.randomness import MAX_SEED
 from app.electrical import electrify
 from app.schemas.electrical import ElectricalOptions
@@ -65,19 +67,17 @@ class Simulation:
         self._check_limits()
 
     def batches(self) -> Iterator[Batch]:
-        cost = (self._sampler.mean_vertices + 4) * self._weight
-        step, stop = max(int(_BATCH_VERTICES / cost), 1), self.request.start + self.count
+        """Trees are cheapest to draw in large batches, and to equip and write in small ones."""
+        step = max(int(_BATCH_VERTICES / (self._sampler.mean_vertices + 4)), 1)
+        small, stop = max(step // self._weight, 1), self.request.start + self.count
         for first in range(self.request.start, stop, step):
             indices = np.arange(first, min(first + step, stop))
             forest = self._sampler.sample(self.seed, indices)
-            electrical = None
-            if self._weight > 1:
-                self._check_held(int(forest.sizes.max()), "one grid")
-            if self._electrical:
-                laws = self.ready.document.lengths
-                options, lengths = self._electrical.to_options(), laws.to_core() if laws else None
-                electrical = electrify(forest, self.seed, indices, options, lengths)
-            yield Batch(self.ready.model_id, self.seed, indices, forest, electrical)
+            if self._weight == 1:
+                yield Batch(self.ready.model_id, self.seed, indices, forest)
+                continue
+            for rows in np.split(indices - first, range(small, len(indices), small)):
+                yield self._equipped(indices[rows], forest.take(rows))
 
     def output(self) -> Output:
         name = self.request.format
@@ -111,6 +111,15 @@ class Simulation:
             "options": options,
             "warnings": self.ready.model.warnings,
         }
+
+    def _equipped(self, indices: Ints, forest: Forest) -> Batch:
+        self._check_held(int(forest.sizes.max()), "one grid")
+        electrical = None
+        if self._electrical:
+            laws = self.ready.document.lengths
+            options, lengths = self._electrical.to_options(), laws.to_core() if laws else None
+            electrical = electrify(forest, self.seed, indices, options, lengths)
+        return Batch(self.ready.model_id, self.seed, indices, forest, electrical)
 
     def _json(self) -> bytes:
         pieces, vertices, misses = [], 0, 0

@@ -1,6 +1,7 @@
 import io
 import struct
 import zipfile
+import zlib
 
 import orjson
 import pytest
@@ -10,6 +11,7 @@ from app.writers.formats import FILE_FORMATS, file_name
 from tests.electrical.grids import PAIR, SINGLE, bare, bushy, equip
 
 TREES = [bushy(30), SINGLE, PAIR, bushy(50)]
+LARGE = equip([bushy(100)] * 150)
 MANIFEST = {"model_id": "test-model", "seed": 11}
 
 
@@ -44,16 +46,17 @@ def test_bytes_depend_on_neither_batching_nor_the_clock():
         assert {member.date_time for member in archive.infolist()} == {(1980, 1, 1, 0, 0, 0)}
 
 
-def test_a_batch_is_sent_whole_before_the_next_is_made():
-    batches = iter([bare([PAIR]), bare([SINGLE])])
-    chunk = next(zip_stream("svg", batches, MANIFEST))
+def test_a_member_can_be_unpacked_before_the_next_batch_is_made():
+    batches = iter([LARGE, bare([SINGLE])])
+    chunk = next(zip_stream("graphml", batches, MANIFEST))
     assert len(list(batches)) == 1
     compressed, _, name_length = struct.unpack_from("<IIH", chunk, 18)
-    assert len(chunk) == 30 + name_length + compressed
+    first = zlib.decompress(chunk[30 + name_length :][:compressed], -15)
+    assert first == next(FILE_FORMATS["graphml"].write(LARGE))
 
 
 def test_a_large_batch_is_sent_in_pieces():
-    chunks = list(zip_stream("graphml", [equip([bushy(100)] * 150)], MANIFEST))
+    chunks = list(zip_stream("graphml", [LARGE], MANIFEST))
     assert len(chunks) > 3
     assert max(map(len, chunks)) < 300_000
     with zipfile.ZipFile(io.BytesIO(b"".join(chunks))) as archive:
@@ -62,11 +65,11 @@ def test_a_large_batch_is_sent_in_pieces():
 
 def test_a_failed_stream_is_not_a_zip():
     def batches():
-        yield bare(TREES)
+        yield LARGE
         raise TimeoutError
 
     received = io.BytesIO()
     with pytest.raises(TimeoutError):
-        received.writelines(zip_stream("svg", batches(), MANIFEST))
+        received.writelines(zip_stream("graphml", batches(), MANIFEST))
     assert received.tell() > 0
     assert not zipfile.is_zipfile(received)
