@@ -77,7 +77,8 @@ PROBES: dict[str, tuple[str, Json]] = {
 async def probe(server: Server, path: str, body: Json) -> int:
     seed = {"seed": 1} if path in ("/simulate", "/check") else {}
     async with server.connect() as connection:
-        return (await connection.call(path, body | seed))[0]
+        status, _ = await asyncio.wait_for(connection.call(path, body | seed), 10 * MOST_SECONDS)
+    return status
 
 
 def main() -> None:

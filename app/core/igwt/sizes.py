@@ -9,12 +9,13 @@ from app.core.arrays import Floats
 from app.core.budget import checkpoint
 from app.core.errors import InputError
 from app.core.igwt.broods import brood
+from app.core.igwt.law import Law
 from app.core.igwt.process import Process
 from app.core.model import Measure
 
 MAX_SIZE = 5_000
 _MOST_WORK = 2.7e10
-"""Generations times (size + 1000)**2, for one pass: a few seconds."""
+"""The generations' effort times (size + 1000)**2, for one pass: a few seconds."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def size_tables(process: Process, measure: Measure, up_to: int, tilt: float = 1.
     previous = _up_to_height(process, measure, up_to, tilt, height)[0]
     while True:
         height *= 2
-        if height * (up_to + 1000) ** 2 > _MOST_WORK:
+        if sum(_effort(process.law(n)) for n in range(height)) * (up_to + 1000) ** 2 > _MOST_WORK:
             raise InputError.at(
                 (),
                 f"This model's grids of {up_to:,} {measure} can be more than {height // 4:,} "
@@ -57,6 +58,12 @@ def size_tables(process: Process, measure: Measure, up_to: int, tilt: float = 1.
 
 def leaf_weight(process: Process, n: int, tilt: float) -> float:
     return tilt * math.exp(process.law(n).log_pmf(np.zeros(1, np.int64))[0])
+
+
+def _effort(law: Law) -> float:
+    """Most laws take three products of series. A binomial takes one or two for each bit of N."""
+    trials = round(-1 / float(law.dispersion)) if law.dispersion < 0 else 0
+    return max((trials.bit_length() + trials.bit_count() - 2) / 3, 1)
 
 
 def _up_to_height(
