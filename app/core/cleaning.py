@@ -9,12 +9,10 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.budget import checkpoint
-from app.core.errors import InputError, Problem, listed, quoted
+from app.core.errors import MOST_REPORTED, for_each, listed, quoted
 from app.core.forest import Forest
 from app.core.network import Network
 from app.core.rooting import RootedTree, root_network
-
-_MOST_REPORTED = 20
 
 _Tree = tuple[list[int], list[float]]
 """Parents, each before its offspring, and the length of each vertex's edge to its parent."""
@@ -52,17 +50,7 @@ def clean_networks(
 ) -> Cleaned:
     """Check and clean every network, or raise one error with the problems of all of them."""
     cleaner = _Cleaner(clean, open_loops, Tally(networks_given=len(networks)))
-    problems: list[Problem] = []
-    for network in networks:
-        checkpoint()
-        try:
-            cleaner.add(network)
-        except InputError as error:
-            problems += error.problems
-            if len(problems) >= _MOST_REPORTED:
-                break
-    if problems:
-        raise InputError(*problems)
+    for_each(cleaner.add, networks)
     forest = Forest.from_parents([parents for parents, _ in cleaner.trees])
     lengths = np.fromiter(chain.from_iterable(lengths for _, lengths in cleaner.trees), np.float64)
     lengths[forest.roots] = np.nan
@@ -81,6 +69,7 @@ class _Cleaner:
     ignored_loads: bool = False
 
     def add(self, network: Network) -> None:
+        checkpoint()
         rooted = root_network(network, open_loops=self.open_loops)
         self._report(network, rooted)
         tree = rooted.parents, rooted.lengths_m
@@ -96,9 +85,9 @@ class _Cleaner:
         self.trees.append(self._contract(*tree) if self.clean else tree)
 
     def warnings(self) -> list[str]:
-        warnings = self.notes[:_MOST_REPORTED]
-        if len(self.notes) > _MOST_REPORTED:
-            warnings.append(f"There are {len(self.notes) - _MOST_REPORTED:,} more such notes.")
+        warnings = self.notes[:MOST_REPORTED]
+        if len(self.notes) > MOST_REPORTED:
+            warnings.append(f"There are {len(self.notes) - MOST_REPORTED:,} more such notes.")
         if self.skipped:
             warnings.append(
                 f"Skipped {len(self.skipped):,} network(s) with no consumer: "
@@ -115,7 +104,7 @@ class _Cleaner:
         name = f"Network {quoted(network.name)}"
         if rooted.opened:
             places = "; ".join(
-                f"between {quoted(a)} and {quoted(b)}" for a, b in rooted.opened[:_MOST_REPORTED]
+                f"between {quoted(a)} and {quoted(b)}" for a, b in rooted.opened[:MOST_REPORTED]
             )
             self.notes.append(f"{name}: opened {len(rooted.opened):,} loop(s), {places}.")
         if rooted.unreached:

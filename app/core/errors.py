@@ -1,10 +1,15 @@
 """The errors that a user can cause. Anything else that escapes is a bug."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, TypeVar
 
 Place = tuple[str | int, ...]
+T = TypeVar("T")
+R = TypeVar("R")
+
+MOST_REPORTED = 20
+"""Of the problems or warnings in one response."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,22 @@ class TooLargeError(GridgroveError):
 
 class UnknownModelError(GridgroveError):
     """No preset or cached model has this name."""
+
+
+def for_each(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
+    """The work's result for every item, or one error with the problems of all of them."""
+    results: list[R] = []
+    problems: list[Problem] = []
+    for item in items:
+        try:
+            results.append(work(item))
+        except InputError as error:
+            problems += error.problems
+            if len(problems) >= MOST_REPORTED:
+                break
+    if problems:
+        raise InputError(*problems)
+    return results
 
 
 def listed(names: Sequence[object], most: int = 8) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from app.core.budget import checkpoint
 from app.core.counts import Counts
-from app.core.errors import InputError, Problem, listed, quoted
+from app.core.errors import MOST_REPORTED, InputError, Problem, for_each, listed, quoted
 from app.core.network import Network
 from app.readers import graphml, node_link, own_json, pandapower, power_grid_model
 from app.readers.archives import is_clutter, unpack
@@ -21,7 +21,6 @@ from app.readers.tables.assembly import assemble
 from app.readers.tables.table import Table
 from app.readers.text import head
 
-_MOST_REPORTED = 20
 _LARGEST_TOTAL = 2**53
 _KNOWN = (
     "CSV, xlsx, xls, OpenDSS, GraphML, or the JSON of pandapower, power-grid-model, networkx or "
@@ -89,19 +88,7 @@ def read_files(uploads: Sequence[Upload], options: ReadOptions, limits: ReadLimi
 
 
 def _read_each(files: list[File], job: Job) -> list[Table]:
-    """Read every file, or raise one error with the problems of all of them."""
-    tables: list[Table] = []
-    problems: list[Problem] = []
-    for file in files:
-        try:
-            tables += _read(file, job)
-        except InputError as error:
-            problems += error.problems
-            if len(problems) >= _MOST_REPORTED:
-                break
-    if problems:
-        raise InputError(*problems)
-    return tables
+    return list(chain.from_iterable(for_each(lambda file: _read(file, job), files)))
 
 
 def _read(file: File, job: Job) -> list[Table]:
@@ -174,7 +161,7 @@ def _nothing_read(files: list[File]) -> InputError:
             f"{quoted(file.name)} gave no network. {' '.join(_telling_notes(file))}".strip(),
             "no_networks",
         )
-        for file in sorted(files, key=lambda file: not file.warnings)[:_MOST_REPORTED]
+        for file in sorted(files, key=lambda file: not file.warnings)[:MOST_REPORTED]
     ]
     nothing = Problem(("files",), f"There is no file to read. Send {_KNOWN}.", "no_networks")
     return InputError(*problems or [nothing])
@@ -194,6 +181,6 @@ def _unread_tables(files: list[File]) -> list[str]:
 
 def _warnings(files: list[File]) -> list[str]:
     warnings = [f"{quoted(file.name)}: {warning}" for file in files for warning in file.warnings]
-    if (more := len(warnings) - _MOST_REPORTED) > 0:
-        warnings[_MOST_REPORTED:] = [f"There are {more:,} more warnings in the files' notes."]
+    if (more := len(warnings) - MOST_REPORTED) > 0:
+        warnings[MOST_REPORTED:] = [f"There are {more:,} more warnings in the files' notes."]
     return warnings

@@ -6,12 +6,11 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from app.core.errors import InputError, Problem, quoted
+from app.core.errors import MOST_REPORTED, InputError, Problem, quoted
 from app.schemas.base import Schema
 
 S = TypeVar("S", bound=Schema)
 
-_MOST_PROBLEMS = 20
 _FIXES = {
     "extra_forbidden": "There is no such field. Check its spelling, or leave it out.",
     "missing": "This field is required. Add it.",
@@ -36,7 +35,7 @@ class ErrorResponse(Schema):
 def problems_of(errors: Iterable[Mapping[str, Any]]) -> list[Problem]:
     """With no echo of large input, and with the tags of unions dropped from places."""
     problems = []
-    for error, _ in zip(errors, range(_MOST_PROBLEMS), strict=False):
+    for error, _ in zip(errors, range(MOST_REPORTED), strict=False):
         loc = tuple(part for part in error["loc"] if not str(part).startswith("<"))
         message = _FIXES.get(error["type"], error["msg"].removeprefix("Value error, "))
         if not message.endswith("."):

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 
 from app.core.cleaning import Cleaned, clean_networks
 from app.core.counts import Counts
-from app.core.errors import InputError, Problem, TooLargeError
+from app.core.errors import InputError, TooLargeError, for_each
 from app.core.network import Network
 from app.readers import Upload, read_files
 from app.schemas.networks import (
@@ -43,15 +43,7 @@ def from_json(inputs: Sequence[NetworkInput], options: CleaningOptions, settings
             f"{settings.max_edges:,}. Send fewer or a count table, or raise GRIDGROVE_MAX_EDGES.",
             "too_many_edges",
         )
-    networks: list[Network] = []
-    problems: list[Problem] = []
-    for place, network in enumerate(inputs):
-        try:
-            networks.append(network.build(("networks", place)))
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems[:20])
+    networks = for_each(lambda at: inputs[at].build(("networks", at)), range(len(inputs)))
     return _from_networks(networks, options, "networks")
 
 

@@ -1,11 +1,9 @@
 """Real Chromium. Every page fails its test on a console error or a request to another origin."""
 
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.servers import program
 from tests.web.pages import PATIENCE_MS, Watched
 
 FLAGS = [
@@ -21,10 +19,7 @@ FLAGS = [
 @pytest.fixture(scope="module")
 def browser():
     """One a module, as Playwright keeps an event loop running in this thread until it is closed."""
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop("the page's tests need chromium on PATH (on Debian: apt-get install chromium)")
+    path = program("chromium")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)
