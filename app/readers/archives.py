@@ -18,7 +18,10 @@ from app.readers.job import File, Job, over_limit
 
 _CHUNK = 2**20
 _LONGEST_PATH = 1000
-_CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.git/|\.ipynb_checkpoints/|\._|~\$|\.~lock\.|\.DS_Store$)")
+_CLUTTER = re.compile(
+    r"(^|/)(__MACOSX/|\.git/|\.ipynb_checkpoints/|\._|~\$|\.~lock\."
+    r"|(\.DS_Store|Thumbs\.db|desktop\.ini)$)"
+)
 _DAMAGE = (
     zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError, OSError, ValueError,
     NotImplementedError, OverflowError, RecursionError,

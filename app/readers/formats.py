@@ -1,6 +1,6 @@
 """Recognise each file by its content, and hand it to its reader."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import Any
@@ -11,6 +11,7 @@ from app.core.errors import MOST_REPORTED, InputError, Problem, for_each, listed
 from app.core.network import Network
 from app.readers import graphml, node_link, own_json, pandapower, power_grid_model
 from app.readers.archives import is_clutter, unpack
+from app.readers.copies import drop_copies_of_circuits, warn_of_copies
 from app.readers.documents import documents, is_json
 from app.readers.interface import FileReport, Reading, ReadLimits, ReadOptions, Upload
 from app.readers.job import File, Job
@@ -48,6 +49,9 @@ def _read_json(file: File, job: Job) -> None:
             file.format = name
             read(file, document, job)
             return
+    if isinstance(document, dict) and document.keys() & {"reach", "offspring"}:
+        file.warn('Left out: it is a model. Give it as "model", or on the page open it as one.')
+        return
     file.note("Left out: this JSON holds no grid in a known layout.")
 
 
@@ -75,7 +79,8 @@ def read_files(uploads: Sequence[Upload], options: ReadOptions, limits: ReadLimi
     if scripts:
         opendss.read(list(scripts), plain, job)
     assemble(_read_each([f for f in plain if f.format is None and f not in scripts], job), job)
-    _drop_copies_of_circuits(plain)
+    drop_copies_of_circuits(plain)
+    warn_of_copies(plain)
     networks = _named_apart(plain)
     counts = _counts(plain)
     if not networks and counts is None:
@@ -103,29 +108,6 @@ def _read(file: File, job: Job) -> list[Table]:
     is_blank = not file.data[:1000].strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
     file.note("Left out: it is empty." if is_blank else f"Left out: it is not {_KNOWN}.")
     return []
-
-
-def _drop_copies_of_circuits(files: list[File]) -> None:
-    """Published data often has a feeder both as OpenDSS and as a table. It must count once."""
-
-    def edges(network: Network) -> frozenset[frozenset[str]]:
-        ends = zip(map(str.lower, network.sources), map(str.lower, network.targets), strict=True)
-        return frozenset(map(frozenset, ends))
-
-    tables = [file for file in files if file.format in ("csv", "xlsx", "xls") and file.networks]
-    folders = {file.folder for file in tables}
-    known: dict[str, dict[object, File]] = defaultdict(dict)
-    for file in files:
-        if file.format == "opendss" and file.folder in folders:
-            known[file.folder].update((edges(n), file) for n in file.networks if n.sources)
-    for file in tables:
-        if file.folder in known:
-            networks, file.networks = file.networks, []
-            for network in networks:
-                if master := known[file.folder].get(edges(network)):
-                    file.warn(f"Left out a network that {quoted(master.name)} holds too.")
-                else:
-                    file.networks.append(network)
 
 
 def _named_apart(files: list[File]) -> list[Network]:

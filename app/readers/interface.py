@@ -39,6 +39,8 @@ class ReadOptions:
     low_voltage_kv: float = 1.0
     split_meshes: bool = False
     """Cut a mesh midway between its transformers, rather than hand it on as one looped network."""
+    split_roots: bool = False
+    """Where no root is given, take each bus that no edge points to as that of a network."""
 
 
 @dataclass(frozen=True, kw_only=True)

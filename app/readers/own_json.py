@@ -70,7 +70,8 @@ def _network(file: File, item: Any, job: Job, default_name: str, place: Place) -
         parents = as_list(file, item["parents"], *place, "field", "parents")
         job.edges.spend(len(parents), file)
         indices = [_whole(file, parent, -1, *place, "field", "parents") for parent in parents]
-        return network_from_parents(name, (*file.loc, *place), indices)
+        lengths = _lengths(file, item, len(parents), place)
+        return network_from_parents(name, (*file.loc, *place), indices, lengths)
     edges = as_list(file, item.get("edges"), *place, "field", "edges")
     job.edges.spend(len(edges), file)
     network = Network(name, (*file.loc, *place), root=job.options.root)
@@ -87,22 +88,22 @@ def _network(file: File, item: Any, job: Job, default_name: str, place: Place) -
         loads = as_list(file, item["loads"], *place, "field", "loads")
         job.edges.spend(len(loads), file)
         network.loads = [identifier(file, bus, *place, "field", "loads") for bus in loads]
-    if item.get("lengths_m") is not None:
-        network.lengths_m = _lengths(
-            file, item["lengths_m"], len(edges), *place, "field", "lengths_m"
-        )
+    network.lengths_m = _lengths(file, item, len(edges), place)
     if unknown := sorted(item.keys() - {*_EDGE_FIELDS, "parents"}):
         file.warn(f"Ignored the field(s) {listed(unknown)}; known are {listed(_EDGE_FIELDS)}.")
     return network
 
 
-def _lengths(file: File, given: object, edges: int, *place: str | int) -> list[float]:
+def _lengths(file: File, item: dict[str, Any], entries: int, place: Place) -> list[float] | None:
+    if (given := item.get("lengths_m")) is None:
+        return None
+    place = (*place, "field", "lengths_m")
     lengths = [
         math.nan if m is None else number(file, m, *place) for m in as_list(file, given, *place)
     ]
-    if len(lengths) != edges or any(length < 0 for length in lengths):
+    if len(lengths) != entries or any(length < 0 for length in lengths):
         raise file.error(
-            "this is not a length for each edge. Give numbers from 0 up, or null where unknown.",
+            f"this is not {entries:,} lengths. Give numbers from 0 up, or null where unknown.",
             "bad_length",
             *place,
         )

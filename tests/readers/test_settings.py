@@ -19,9 +19,11 @@ def test_every_option_can_be_set():
         "master": "m.dss",
         "low_voltage_kv": 20,
     }
-    assert {*given, "split_meshes"} == {field.name for field in fields(ReadOptions)}
-    settings = ReadSettings.model_validate(given | {"root": 7})
-    assert settings.to_options(open_loops=True) == ReadOptions(**given, split_meshes=True)
+    assert {*given, "split_meshes", "split_roots"} == {field.name for field in fields(ReadOptions)}
+    settings = ReadSettings.model_validate(given | {"root": 7, "several_roots": "split"})
+    assert settings.to_options(open_loops=True) == ReadOptions(
+        **given, split_meshes=True, split_roots=True
+    )
     assert ReadSettings().to_options() == ReadOptions()
 
 

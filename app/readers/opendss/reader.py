@@ -33,7 +33,8 @@ def read(scripts: list[File], files: list[File], job: Job) -> None:
             other.follow()
             if _topology(_circuit(other)) != _topology(circuit):
                 raise _ambiguous(rivals)
-            rival.note(f"Left out, as it builds the same circuit as {quoted(rivals[0].name)}.")
+            for file in other.visits.keys() - script.visits.keys():
+                file.note(f"Left out, as it builds the same circuit as {quoted(rivals[0].name)}.")
         _report(script)
         root = job.options.root and job.options.root.lower().partition(".")[0]
         script.master.networks += low_voltage_networks(script.master, circuit, job, root)

@@ -1,7 +1,6 @@
 """Put tables together: those of one folder or one workbook describe the same networks."""
 
-import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import replace
 
 from app.core.errors import listed, quoted
@@ -9,9 +8,11 @@ from app.readers.interface import Role
 from app.readers.job import Job
 from app.readers.tables import cells
 from app.readers.tables.companions import attach
-from app.readers.tables.edges import Draft, finish, read_edges
+from app.readers.tables.edges import finish
 from app.readers.tables.headers import key, subject_and_stem
+from app.readers.tables.parts import drafts_of
 from app.readers.tables.table import Table
+from app.readers.tables.unused import report_unused
 
 _BUS_ROLES: tuple[Role, ...] = ("from", "to", "bus", "root")
 _KEPT_ROLES: tuple[Role, ...] = ("network", "open", "closed", "status")
@@ -26,9 +27,11 @@ def assemble(tables: list[Table], job: Job) -> None:
             _read_counts(table)
     for group in _groups([table for table in tables if table.header.kind != "counts"]):
         _transformers_as_roots(group)
+        for table in group:
+            report_unused(table, job.options.columns)
         cells.tidy_ids([(t, role) for t in group for role in _BUS_ROLES if role in t.columns])
         cells.tidy_ids([(t, "network") for t in group if "network" in t.columns])
-        drafts = _drafts([table for table in group if table.header.kind == "edges"], job)
+        drafts = drafts_of([table for table in group if table.header.kind == "edges"], job)
         attach([table for table in group if table.header.kind != "edges"], drafts, job)
         for draft in drafts:
             draft.table.file.networks += finish(draft, job)
@@ -90,41 +93,3 @@ def _transformers_as_roots(group: list[Table]) -> None:
             table.columns = {new: table.columns[old] for new, old in kept.items()}
             table.header = replace(table.header, kind="roots", positions=positions)
             table.note(f"Took {quoted(table.header.name('root'))} as the low-voltage bus.")
-
-
-def _drafts(tables: list[Table], job: Job) -> list[Draft]:
-    """Each table holds its own networks, but "lines" and "switches" are parts of the same ones."""
-    drafts: list[Draft] = []
-    in_file = Counter(table.file for table in tables)
-    parts: dict[tuple[str, str | None], tuple[Draft, set[str]]] = {}
-    for table in tables:
-        is_part = subject_and_stem(table.title)[0] in ("edges", "links", "roots")
-        stem = table.stem
-        for draft in read_edges(table, job):
-            first, titles = parts.get((stem, draft.label), (draft, set()))
-            if is_part and titles and table.title not in titles:
-                _merge(first, draft)
-                table.note(f"Its edges were added to those of {quoted(first.table.title)}.")
-                continue
-            if is_part:
-                parts[stem, draft.label] = draft, {table.title}
-            if draft.label is None and table.sheet and in_file[table.file] > 1:
-                draft.network.name += f"/{table.sheet}"
-            drafts.append(draft)
-    return drafts
-
-
-def _merge(draft: Draft, other: Draft) -> None:
-    first, second = draft.network, other.network
-    if first.lengths_m is not None or second.lengths_m is not None:
-        first.lengths_m = [
-            length
-            for part in (first, second)
-            for length in part.lengths_m or [math.nan] * len(part.sources)
-        ]
-    first.sources += second.sources
-    first.targets += second.targets
-    draft.roots += other.roots
-    draft.opened += other.opened
-    if second.loads is not None:
-        draft.add_loads(second.loads)

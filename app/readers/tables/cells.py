@@ -12,12 +12,18 @@ from app.readers.tables.table import Table
 from app.readers.units import METRES, NO_UNIT
 
 MISSING = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "unknown"}
+MISSING |= {"<null>", "(null)", "(blank)"}
+_NO_ID = re.compile(r"^(<Null>|<null>|NULL|\\N)$", re.M)
 _YES = {"1", "true", "t", "yes", "y", "x", "✓", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
 _NO = {"0", "false", "f", "no", "n", "nein", "nee", "nej", "non", "não", "falsch", "faux"}
 _OPEN = {"open", "opened", "off", "normallyopen", "nop", "outofservice", "disabled", "inactive"}
 _OPEN |= {"disconnected", "offen", "ouvert", "abierto", "aberto", "aperto"}
+_OPEN |= {"abandoned", "decommissioned", "removed", "retired", "planned", "proposed"}
+_OPEN |= {"deenergised", "deenergized"}
 _CLOSED = {"closed", "close", "on", "normallyclosed", "nc", "inservice", "enabled", "active"}
 _CLOSED |= {"connected", "geschlossen", "ferme", "cerrado", "fechado", "chiuso", "gesloten"}
+_CLOSED |= {"energised", "energized", "existing", "live", "inuse", "operational"}
+_CLOSED |= {"variable", "fixed", "exempt"}  # OpenDSS's words for loads, all of which are live
 _ROOT_KINDS = ("root", "transformer", "trafo", "substation", "slack", "source")
 _LOAD_KINDS = {"consumer", "load", "customer", "household", "house"}
 _JUNCTION_KINDS = {"", "junction", "bus", "busbar", "node", "joint", "pole", "cabinet"}
@@ -66,6 +72,8 @@ def tidy_ids(columns: list[tuple[Table, Role]]) -> None:
                 next(row for row, cell in enumerate(cells) if spoilt[0] in cell),
                 role,
             )
+        if any(mark in text for mark in ("<", "NULL", "\\")) and _NO_ID.search(text):
+            cells[:] = ["" if _NO_ID.fullmatch(cell) else cell for cell in cells]
         if not text.isascii():
             cells[:] = [unicodedata.normalize("NFC", cell).replace("\xa0", " ") for cell in cells]
         if ("." in text or "," in text) and (decimals := _FLOAT_ID.findall(text)):
@@ -82,7 +90,13 @@ def lengths_m(table: Table, options: ReadOptions) -> list[float] | None:
     if "length" not in table.columns:
         return None
     cells = table.columns["length"]
-    unit = length_unit(table.header.name("length"))
+    if cells and not any(cells):
+        table.note(
+            f"The column {quoted(table.header.name('length'))} is empty. If it holds formulas, "
+            "save the workbook from a spreadsheet program, which calculates them.",
+            warn=True,
+        )
+    unit = length_unit(table.header.name("length")) or table.length_unit
     if unit is None and "unit" in table.columns:
         units = [cell.lower() or options.length_unit for cell in table.columns["unit"]]
     else:
@@ -208,12 +222,16 @@ def out_of_use(table: Table) -> list[bool] | None:
 def _is_open(table: Table, role: Role, cell: str) -> bool:
     if key(cell) in _OPEN | _CLOSED or cell.lower() in MISSING:
         return key(cell) in _OPEN
+    if cell == "NO" and "NC" in table.columns[role]:  # normally open, and normally closed
+        return True
     name, marked = table.header.name(role), truth(cell)
     if marked is not None and role != "status":
         return marked == (role == "open")
     if role == "status" and marked is None:
         table.note(
-            f"Rows with {quoted(cell)} under {quoted(name)} were taken as closed.", warn=True
+            f"Rows with {quoted(cell)} under {quoted(name)} were taken as closed and in service. "
+            'If they are not, write "open" there.',
+            warn=True,
         )
         return False
     if role == "status" and key(name) == "status" and cell.lower() != "no":

@@ -1,9 +1,10 @@
 """A table of edges becomes networks, one for each name in its network column."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from app.core.errors import InputError, quoted
+from app.core.errors import InputError, listed, quoted
 from app.core.network import Network
 from app.readers.interface import Role
 from app.readers.job import Job
@@ -81,7 +82,7 @@ def read_edges(table: Table, job: Job) -> list[Draft]:
             'to {"network": null}.',
             warn=True,
         )
-    _warn_of_repeats(table)
+    _warn_of_repeats(table, drafts.values())
     if is_open and any(is_open):
         table.note(f"Left out {sum(is_open):,} edge(s) marked as open or out of service.")
     return list(drafts.values())
@@ -98,6 +99,10 @@ def finish(draft: Draft, job: Job) -> list[Network]:
         targets = {*network.targets, *(b for _, b in draft.opened)}
         tops = {*network.sources, *(a for a, _ in draft.opened)} - targets
         roots = list(tops) if len(tops) == 1 else []
+    if not roots and len(found := _tops(network)) > 1:
+        if not job.options.split_roots:
+            raise _several_roots(draft, found)
+        roots = found
     if len(roots) > 1:
         names = {root: f"{network.name[:1000]}/{root}" for root in roots}
         return divide(draft.table.file, network, names, split=job.options.split_meshes)
@@ -105,15 +110,35 @@ def finish(draft: Draft, job: Job) -> list[Network]:
     return [network]
 
 
-def _warn_of_repeats(table: Table) -> None:
+def _tops(network: Network) -> list[str]:
+    targets = set(network.targets)
+    return [bus for bus in dict.fromkeys(network.sources) if bus not in targets]
+
+
+def _several_roots(draft: Draft, tops: list[str]) -> InputError:
+    table = draft.table
+    message = (
+        f"network {quoted(draft.network.name)} has {len(tops):,} possible roots, as no edge points "
+        f"to {listed(tops)}. Ids are compared as exact text, case included. If it is one network, "
+        'name the transformer\'s bus as "root" or in a roots table. If each is a transformer, set '
+        '"several_roots" to "split".'
+    )
+    labels = table.columns.get("network")
+    for row, bus in enumerate(table.columns.get("from", ())):
+        if bus == tops[1] and (labels is None or labels[row] == draft.label):
+            return table.error(message, "several_roots", row, "from")
+    return table.file.error(message, "several_roots")
+
+
+def _warn_of_repeats(table: Table, drafts: Iterable[Draft]) -> None:
     """Networks that number their buses alike would merge, if their column were overlooked."""
-    if "network" in table.columns:
-        return
-    pairs = list(zip(table.columns["from"], table.columns["to"], strict=True))
-    if (repeats := len(pairs) - len(set(pairs))) > len(pairs) / 10:
+    networks = [draft.network for draft in drafts]
+    edges = sum(len(network.sources) for network in networks)
+    repeats = edges - sum(len(set(zip(n.sources, n.targets, strict=True))) for n in networks)
+    if repeats > edges / 10:
         table.note(
-            f"{repeats:,} row(s) repeat an edge, and were taken as parallel cables. If the table "
-            'holds several networks, set "columns" to {"network": "<header>"}.',
+            f"{repeats:,} row(s) repeat an edge, and were taken as parallel cables. If another "
+            'column tells networks apart, set "columns" to {"network": "<header>"}.',
             warn=True,
         )
 

@@ -43,12 +43,14 @@ _ENDS = [
 """Names for an edge's two ends, best first. They count only in pairs."""
 
 _NAMES: dict[Role, str] = {
-    "network": "network networkid networkname net netid grid gridid gridname feeder feederid "
-    "feedername lvnetwork lvgrid",
+    "network": "network networkid networkname net netid grid gridid gridname lvnetwork lvgrid "
+    "substation substationid substationname feeder feederid feedername",
     "unit": "lengthunit lengthunits units unit",
-    "open": "open isopen opened normallyopen openswitch switchopen outofservice disabled",
-    "closed": "closed isclosed switchclosed normallyclosed inservice enabled active",
-    "status": "switchstate switchstatus status state switch",
+    "open": "open isopen opened normallyopen nop openswitch switchopen outofservice disabled",
+    "closed": "closed isclosed switchclosed normallyclosed inservice enabled active "
+    "energised energized",
+    "status": "switchstate switchstatus normalstate normalstatus operatingstatus status state "
+    "switch",
     "root": "root rootbus rootnode rootid isroot lvbus buslv lvnode nodelv secondarybus slack "
     "slackbus transformerbus",
     "bus": "bus busid busname busno loadbus node nodeid nodename loadnode bus1 vertex",
@@ -74,13 +76,14 @@ _USED: dict[Kind, set[str]] = {
         *("root", "load", "consumers"),
     },
     "roots": {"network", "root", "bus", "closed"},
-    "loads": {"network", "bus", "load", "consumers", "closed"},
+    "loads": {"network", "bus", "load", "consumers", "open", "closed", "status"},
     "buses": {"network", "bus", "kind", "root", "load", "consumers", "closed"},
     "counts": {"generation", "offspring", "count"},
 }
 
 _LENGTH = re.compile(
-    r"(?:line|cable|segment)?(?:length|len|distance|dist|lange|laenge|longueur|longitud|lengte"
+    r"(?:line|cable|segment|section|route|span|shape)?"
+    r"(?:length|leng|len|distance|dist|lange|laenge|longueur|longitud|lengte"
     rf"|comprimento|lunghezza|[ld](?=.))(?:in(?=.))?({'|'.join(METRES)})?"
 )
 _POWER = ("kw", "kva", "pkw", "pmw", "pd", "kwh", "power", "demand")
@@ -158,6 +161,8 @@ def recognise(row: Sequence[str], subject: str | None, columns: Columns) -> Head
     if kind is None:
         return None
     positions = {role: at for role, at in positions.items() if role in _USED[kind]}
+    if kind == "loads" and "status" not in columns and "status" not in keys:
+        positions.pop("status", None)  # A customer's "State" is part of an address.
     rivals = [row[at].strip() for at in positions.values() if keys.count(keys[at]) > 1]
     return Header(kind, positions, [cell.strip() for cell in row], rivals)
 

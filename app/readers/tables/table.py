@@ -5,12 +5,13 @@ from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, compress, islice
+from itertools import chain, compress, groupby, islice
 
 from app.core.errors import InputError, listed, quoted
 from app.readers.interface import Role
 from app.readers.job import File, Job
 from app.readers.tables.headers import Header, by_position, key, recognise, subject_and_stem
+from app.readers.units import METRES
 
 Rows = Iterable[tuple[int, list[str]]]
 """Each row's cells, with its number as an editor or a spreadsheet shows it."""
@@ -31,6 +32,8 @@ class Table:
     numbers: "array[int]" = field(default_factory=lambda: array("q"))
     item: str = "line"
     """What `numbers` counts, unless the table is a sheet."""
+    length_unit: str | None = None
+    """From a row of units below the header."""
 
     @property
     def title(self) -> str:
@@ -99,10 +102,34 @@ def read_table(
             "duplicate_column",
             *table.place(top[index][0]),
         )
-    _fill(table, _data_rows(table, chain(top[index + 1 :], rest), job), job)
+    if header.cells:
+        _refuse_neighbour(table, top[index][0], job)
+    below = top[index + 1 :]
+    if below and (unit := _unit_in(below[0][1], header)):
+        table.length_unit, below = unit, below[1:]
+    _fill(table, _data_rows(table, chain(below, rest), job), job)
     used = ", ".join(f"{role} = {quoted(header.name(role))}" for role in header.positions)
     table.note(f"{len(table.numbers):,} row(s) of {header.kind}, with {used}.")
     return table
+
+
+def _refuse_neighbour(table: Table, number: int, job: Job) -> None:
+    """Two tables side by side, with an empty column between, would be read as one."""
+    runs = [list(run) for filled, run in groupby(table.header.cells[:MOST_COLUMNS], bool) if filled]
+    headers = [run for run in runs if len(run) > 1 and recognise(run, None, job.options.columns)]
+    if len(headers) > 1:
+        raise _second_table(table, number, "column", headers[1][0])
+
+
+def _second_table(table: Table, number: int, *column: str) -> InputError:
+    message = "a second table starts here. Give each table its own file or sheet."
+    return table.file.error(message, "second_table", *table.place(number), *column)
+
+
+def _unit_in(row: list[str], header: Header) -> str | None:
+    """Of lengths, if this is a row of units."""
+    at = header.positions.get("length", len(row))
+    return key(row[at]) if at < len(row) and key(row[at]) in METRES else None
 
 
 def _say_why_not(
@@ -150,7 +177,15 @@ def _data_rows(table: Table, rows: Rows, job: Job) -> Iterator[tuple[int, list[s
 def _is_data(table: Table, number: int, row: list[str], job: Job, *, after_gap: bool) -> bool:
     header = table.header
     filled = [cell.strip() for cell in row if cell.strip()]
-    if not filled or list(map(key, filled)) == [key(cell) for cell in header.cells if cell]:
+    if not filled:
+        return False
+    if list(map(key, filled)) == [key(cell) for cell in header.cells if cell]:
+        if header.kind == "edges" and "network" not in header.positions:
+            table.note(
+                "The header repeats further down, and all was read as one network. If there are "
+                "several, give each its own file or sheet, or add a network column.",
+                warn=True,
+            )
         return False
     needed = [header.positions[r] for r in ("to", "count", "bus") if r in header.positions]
     complete = all(at < len(row) and row[at].strip() for at in needed or [0])
@@ -159,11 +194,7 @@ def _is_data(table: Table, number: int, row: list[str], job: Job, *, after_gap: 
         table.note(f"Left out the remark {quoted(filled[0])} in row {number}.")
         return False
     if after_gap and len(filled) > 1 and recognise(row[:MOST_COLUMNS], None, job.options.columns):
-        raise table.file.error(
-            "a second table starts here. Give each table its own file or sheet.",
-            "second_table",
-            *table.place(number),
-        )
+        raise _second_table(table, number)
     return True
 
 

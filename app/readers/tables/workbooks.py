@@ -28,7 +28,8 @@ _NEEDED_PART = re.compile(
 _ROW_OR_TEXT = re.compile(rb"<(\w{1,20}:)?(row|si)[ />]")
 _SPARSE = "its sheets are mostly empty cells or repeats. Clear what is unused, or send CSV."
 
-_Sheets = Iterable[tuple[str, Iterable[Sequence[object]]]]
+_Sheets = Iterable[tuple[str, bool, Iterable[Sequence[object]]]]
+"""Each one's name, whether it is hidden, and its rows."""
 
 
 def is_xlsx(file: File, _head: str) -> bool:
@@ -48,7 +49,10 @@ def read_xlsx(file: File, job: Job) -> list[Table]:
             for sheet in book.worksheets:
                 # The size that a sheet declares is often wrong, in either direction.
                 sheet.reset_dimensions()
-            sheets = ((s.title, s.iter_rows(values_only=True)) for s in book.worksheets)
+            sheets = (
+                (s.title, s.sheet_state != "visible", s.iter_rows(values_only=True))
+                for s in book.worksheets
+            )
             return _tables(file, sheets, job)
 
 
@@ -139,7 +143,8 @@ def _xls_sheets(file: File, job: Job) -> _Sheets:
         for index in range(book.nsheets):
             job.expand(len(file.data) // 100, file, _SPARSE)  # Sheets may overlap in the file.
             sheet = book.sheet_by_index(index)
-            yield sheet.name, (list(map(value, row)) for row in sheet.get_rows())
+            rows = (list(map(value, row)) for row in sheet.get_rows())
+            yield sheet.name, bool(sheet.visibility), rows
             book.unload_sheet(index)
 
 
@@ -157,7 +162,12 @@ def _tables(file: File, sheets: _Sheets, job: Job) -> list[Table]:
                 job.expand(sum(map(len, shown)) // 20, file, _SPARSE)  # Cells share their texts.
                 yield number, shown
 
-    tables = [read_table(file, name, texts(rows), job) for name, rows in sheets]
+    tables = []
+    for name, is_hidden, rows in sheets:
+        if is_hidden:
+            file.warn(f"Left out the hidden sheet {quoted(name)}. Unhide it to have it read.")
+        else:
+            tables.append(read_table(file, name, texts(rows), job))
     return [table for table in tables if table]
 
 
