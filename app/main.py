@@ -1,5 +1,6 @@
 """The ASGI application. `app.main:app` is public, and reads its settings from the environment."""
 
+import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -16,7 +17,7 @@ from app.server.logs import ensure_logging
 from app.server.observer import Metrics, Observer
 from app.server.openapi import describe_api_key
 from app.services.models import ModelCache
-from app.settings import Settings, load_settings
+from app.settings import Settings, doubtful_variables, load_settings
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -28,6 +29,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         process.check_workers(process.hosted_workers(), settings)
         process.tune()
         ensure_logging(settings.log_level)
+        for warning in doubtful_variables():
+            logging.getLogger("gridgrove").warning(warning)
         yield
         cache.close()
 

@@ -1,5 +1,7 @@
 """Settings, from GRIDGROVE_* environment variables. docs/deployment.md lists them all."""
 
+import os
+import re
 from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
@@ -45,7 +47,11 @@ class Settings(BaseSettings):
     @field_validator("cors_origins", mode="before")
     @classmethod
     def _split(cls, value: str | list[str]) -> list[str]:
-        return value.replace(",", " ").split() if isinstance(value, str) else value
+        given = value.replace(",", " ").split() if isinstance(value, str) else value
+        origins = [origin.removesuffix("/") for origin in given]
+        if not all(re.fullmatch(r"\*|[\w+.-]+://[^/*]+", origin) for origin in origins):
+            raise ValueError("write each origin as in https://example.org:8443, or give *")
+        return origins
 
     @field_validator("log_level", mode="before")
     @classmethod
@@ -63,3 +69,14 @@ def load_settings() -> Settings:
     except ValidationError as error:
         messages = [f"GRIDGROVE_{e['loc'][0]}".upper() + f": {e['msg']}." for e in error.errors()]
         raise InputError(*(Problem((), message, "setting") for message in messages)) from None
+
+
+def doubtful_variables() -> list[str]:
+    """Warnings, not errors: Compose passes empty variables, and Kubernetes adds its own."""
+    known = {f"GRIDGROVE_{name.upper()}" for name in Settings.model_fields}
+    given = {name.upper(): value for name, value in os.environ.items()}
+    unknown = sorted(name for name in given.keys() - known if name.startswith("GRIDGROVE_"))
+    warnings = [f"{name} is no setting, and has no effect. Check its spelling." for name in unknown]
+    if given.get("GRIDGROVE_API_KEY") == "":
+        warnings.append("GRIDGROVE_API_KEY is empty, so the server asks for no key.")
+    return warnings

@@ -149,8 +149,10 @@ def main() -> None:
         "--output", type=Path, default="hosting-capacity.png", help="the plot; a CSV goes beside it"
     )
     args = parser.parse_args()
-    if args.count < 1:
-        parser.error("--count must be at least 1")
+    if args.count < 1 or args.consumers < 2:
+        parser.error("--count must be at least 1, and --consumers at least 2")
+    if args.output.suffix not in (".png", ".pdf", ".svg"):
+        parser.error("--output must end in .png, .pdf or .svg")
     args.output.parent.mkdir(parents=True, exist_ok=True)
     with Client(args.url, os.environ.get("GRIDGROVE_API_KEY")) as client:
         try:

@@ -73,9 +73,11 @@ def check(files: tuple[str, ...], output: str | None, as_json: bool, **fields: A
 
 
 def _summary(found: "CheckResponse") -> Iterator[str]:
+    from app.services.presets import PRESET_NAMES
+
     yield (
         f"{plural(found.networks, 'network')} against {plural(found.runs, 'grid')} of model "
-        f"{found.model_id}, seed {found.seed}"
+        f"{PRESET_NAMES.get(found.model_id, found.model_id)}, seed {found.seed}"
     )
     yield ""
     rows = []

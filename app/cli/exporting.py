@@ -36,7 +36,10 @@ class Target:
 
 
 def default_format(output: str) -> str:
-    return "json" if is_folder(output) else _BY_SUFFIX.get(Path(output).suffix.lower(), "json")
+    suffix = "" if is_folder(output) else Path(output).suffix.lower()
+    if suffix not in (*_BY_SUFFIX, "", ".zip"):
+        raise click.UsageError(f"No format has the extension {suffix!r}. Add --format.")
+    return _BY_SUFFIX.get(suffix, "json")
 
 
 def choose_target(request: SimulateRequest, output: str) -> tuple[SimulateRequest, Target]:
@@ -73,11 +76,13 @@ class Export(Simulation):
         super().__init__(request, models, settings)
         self.warnings = list(self.ready.model.warnings)
         self._advance: Callable[[int], None] = lambda _grids: None
-        self._misses = 0
+        self._misses, self._first_miss = 0, ""
 
     def batches(self) -> Iterator[Batch]:
         for batch in super().batches():
             self._misses += len(batch.misses)
+            for index, warnings in batch.misses.items():
+                self._first_miss = self._first_miss or f"Grid {index}: {' '.join(warnings)}"
             yield batch
             self._advance(len(batch.forest))
 
@@ -98,7 +103,7 @@ class Export(Simulation):
         if on_screen and self.request.format == "json":
             terminal.say("")  # the API's JSON has no line end
         if self._misses:
-            self.warnings.append(f"{self._misses:,} grid(s) miss a limit: see their own warnings.")
+            self.warnings.append(f"{self._misses:,} grid(s) miss a limit. {self._first_miss}")
 
     def _stream(self, write: Write) -> None:
         output = self.output()

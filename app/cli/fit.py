@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _MOST_FILES = 10
 _MOST_CANDIDATES = 5
+_MOST_PARAMETERS = 20
 
 
 @click.command(
@@ -87,7 +88,9 @@ def _summary(fit: "FitResponse") -> Iterator[str]:
     yield f"Model {fit.model_id} ({fit.model.kind})"
     converged = "converged" if fit.converged else "did not converge"
     yield f"Log-likelihood {fit.log_likelihood:,.2f}, AIC {fit.aic:,.2f}, {converged}"
-    if fit.parameters:
+    if len(fit.parameters) > _MOST_PARAMETERS:
+        yield f"It has {len(fit.parameters)} parameters, which --json lists."
+    elif fit.parameters:
         yield ""
         yield from table(
             ["Parameter", "Estimate", "Std. error"],

@@ -37,6 +37,9 @@ def read_model(name: str | None, output: str | None = None) -> Any:
         )
         raise InputError.at(("model",), message, "unknown_model")
     _protect(Path(name), output)
+    if name.lower().endswith(".zip"):
+        message = "This is a zip. Unpack it, and give the manifest.json inside."
+        raise InputError.at(("model",), message, "no_model")
     try:
         document = parse_json(_stdin() if name == _STDIN else Path(name).read_bytes())
     except InputError as error:

@@ -18,6 +18,7 @@ _Flags = Mapping[str, tuple[type, str, str]]
 READING: _Flags = {
     "loops": (str, "error|open", "Refuse a loop, or open it at its far end. [default: error]"),
     "root": (str, "BUS", "The transformer's low-voltage bus, in place of what the files say."),
+    "several_roots": (str, "error|split", "Refuse them, or split at them. [default: error]"),
     "encoding": (str, "NAME", "Of text with no byte-order mark. By default UTF-8, or else cp1252."),
     "separator": (str, "CHAR", "Between the cells of a table. By default it is detected."),
     "decimal": (str, ".|,", "The decimal mark, where lengths such as 1,234 leave it open."),

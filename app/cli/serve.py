@@ -1,5 +1,7 @@
 """gridgrove serve"""
 
+import socket
+
 import click
 
 
@@ -30,6 +32,7 @@ def serve(host: str, port: int, workers: int) -> None:
         ModelCache(settings).close()
     except (InputError, ValueError) as error:
         raise click.ClickException(str(error)) from None
+    _check_port(host, port)
     uvicorn.run(
         "app.main:app",
         host=host,
@@ -39,3 +42,15 @@ def serve(host: str, port: int, workers: int) -> None:
         log_config=log_config(settings.log_level),
         timeout_graceful_shutdown=settings.drain_seconds,
     )
+
+
+def _check_port(host: str, port: int) -> None:
+    """uvicorn would report this as one log line among several."""
+    try:
+        with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind((host, port))
+    except OSError as error:
+        raise click.ClickException(
+            f"Cannot listen on {host}:{port} ({error.strerror}). Give another --port or --host."
+        ) from None

@@ -13,6 +13,7 @@ _PHRASES = {
     '"format": "ndjson"': "--format ndjson",
     '"columns": {': "--columns {",
     'set "loops" to "open"': "give --loops open",
+    'set "several_roots" to "split"': "give --several-roots split",
     "/moments": "gridgrove moments",
     "this server's limit": "the limit",
     "the upload": "the input",

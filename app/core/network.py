@@ -26,7 +26,9 @@ class Network:
     """Each edge's length: finite and not negative, or NaN where it is unknown."""
 
 
-def network_from_parents(name: str, loc: Place, parents: Sequence[int]) -> Network:
+def network_from_parents(
+    name: str, loc: Place, parents: Sequence[int], lengths_m: Sequence[float] | None = None
+) -> Network:
     """Vertex i is the bus "i". Vertices may come in any order, and the root's parent is -1."""
 
     def refusal(cause: str, code: str, *place: int) -> InputError:
@@ -58,7 +60,8 @@ def network_from_parents(name: str, loc: Place, parents: Sequence[int]) -> Netwo
         )
     others = [vertex for vertex in range(size) if vertex != roots[0]]
     sources = [str(parents[vertex]) for vertex in others]
-    return Network(name, loc, sources, list(map(str, others)), root=str(roots[0]))
+    lengths = [lengths_m[vertex] for vertex in others] if lengths_m else None
+    return Network(name, loc, sources, list(map(str, others)), str(roots[0]), lengths_m=lengths)
 
 
 def _parent_loop(parents: Sequence[int]) -> list[int]:

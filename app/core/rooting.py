@@ -95,8 +95,8 @@ def _root(network: Network, buses: Collection[str]) -> str:
         raise InputError.at(
             network.loc,
             f"Network {name} has {len(roots):,} possible roots, as no edge points to "
-            f'{listed(roots)}. Name the transformer\'s bus as "root" (for files, also in a roots '
-            "table), or point every edge away from it.",
+            f'{listed(roots)}. Name the transformer\'s bus as "root", or point every edge away '
+            "from it.",
             "several_roots",
         )
     if not roots:

@@ -39,7 +39,7 @@ async def check_files(
     ] = "{}",
 ) -> Response:
     """Compare a model's grids with the networks in uploaded files."""
-    work, parsed = work_of(request), read_options(CheckFilesOptions, options)
+    work, parsed = work_of(request), await read_options(request, CheckFilesOptions, options)
     return await _respond(
         work,
         parsed,

@@ -26,7 +26,7 @@ async def fit_files(
     ] = "{}",
 ) -> Response:
     """Fit a model to the networks in uploaded files."""
-    work, parsed = work_of(request), read_options(FitFilesOptions, options)
+    work, parsed = work_of(request), await read_options(request, FitFilesOptions, options)
     return await work.json(
         lambda: service.fit_files(read_uploads(files), parsed, work.models, work.settings)
     )

@@ -19,5 +19,5 @@ async def read_networks(
     ] = "{}",
 ) -> Response:
     """See what a fit would make of these files: the cleaned networks and their count table."""
-    work, parsed = work_of(request), read_options(UploadOptions, options)
+    work, parsed = work_of(request), await read_options(request, UploadOptions, options)
     return await work.json(lambda: service.read(read_uploads(files), parsed, work.settings))

@@ -17,6 +17,7 @@ class Health(Schema):
 
 
 @router.get("/health")
+@router.head("/health", include_in_schema=False)
 async def health() -> Health:
     """Liveness: the process answers."""
     return Health()

@@ -7,7 +7,7 @@ from pydantic_core import core_schema
 
 from app.core.errors import Place
 from app.core.network import Network, network_from_parents
-from app.schemas.base import Schema
+from app.schemas.base import Schema, is_none
 from app.schemas.reading import FileSummary, ReadSettings
 
 _BUS_ID = core_schema.union_schema(
@@ -35,19 +35,19 @@ class NetworkInput(Schema):
     loads: Annotated[list[BusId], Field(fail_fast=True)] | None = None
     """The bus of each consumer. By default every leaf is a consumer."""
     lengths_m: Annotated[list[_Length | None], Field(fail_fast=True)] | None = None
-    """The length of each of `edges`, or null where it is unknown."""
+    """The length of each of `edges`, or of each vertex's edge to its parent; null if unknown."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
         if (self.parents is None) == (self.edges is None):
             raise ValueError('A network needs "parents" or "edges". Give exactly one of them.')
-        extras = self.root, self.loads, self.lengths_m
-        if self.edges is None and any(extra is not None for extra in extras):
-            raise ValueError(
-                '"root", "loads" and "lengths_m" go with "edges". Leave them out beside "parents".'
-            )
-        if self.lengths_m is not None and len(self.lengths_m) != len(self.edges or ()):
-            raise ValueError('"lengths_m" and "edges" differ in length. Give one for each edge.')
+        if self.edges is None and (self.root is not None or self.loads is not None):
+            raise ValueError('"root" and "loads" go with "edges". Leave them out beside "parents".')
+        if self.lengths_m is not None and len(self.lengths_m) != len(
+            self.edges or self.parents or ()
+        ):
+            shape = "parents" if self.edges is None else "edges"
+            raise ValueError(f'"lengths_m" and "{shape}" differ in length. Give one for each.')
         return self
 
     @property
@@ -56,9 +56,9 @@ class NetworkInput(Schema):
 
     def build(self, loc: Place) -> Network:
         name = str(next(n for n in (self.name, self.index, loc[-1]) if n is not None))
+        lengths = [float("nan") if m is None else m for m in self.lengths_m or ()] or None
         if self.edges is None:
-            return network_from_parents(name, loc, self.parents or ())
-        lengths = self.lengths_m or ()
+            return network_from_parents(name, loc, self.parents or (), lengths)
         return Network(
             name,
             loc,
@@ -66,7 +66,7 @@ class NetworkInput(Schema):
             targets=[str(target) for _, target in self.edges],
             root=None if self.root is None else str(self.root),
             loads=None if self.loads is None else [str(bus) for bus in self.loads],
-            lengths_m=[float("nan") if m is None else m for m in lengths] or None,
+            lengths_m=lengths,
         )
 
 
@@ -113,6 +113,8 @@ class CleanNetwork(Schema):
     name: str
     parents: list[int]
     """Breadth-first; the root's is -1."""
+    lengths_m: list[float | None] | None = Field(default=None, exclude_if=is_none)
+    """Of each vertex's edge to its parent, or null. Left out if no length is known."""
 
 
 class ReadResponse(Schema):

@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from app.core.errors import MOST_REPORTED, InputError, Problem, quoted
+from app.core.errors import MOST_REPORTED, InputError, Place, Problem, quoted
 from app.schemas.base import Schema
+from app.schemas.electrical import ElectricalOptions
 
 S = TypeVar("S", bound=Schema)
 
@@ -17,6 +18,17 @@ _FIXES = {
     "finite_number": "This is NaN or infinite. Give a finite number.",
     "model_type": "This should be a JSON object.",
 }
+_RANGE = 'Give a whole number, or a range as in {"min": 40, "max": 60}.'
+_FIXES_BY_FIELD = {
+    ("int_type", "consumers"): _RANGE,
+    ("int_type", "vertices"): _RANGE,
+    ("extra_forbidden", "model_id"): 'There is no such field. Give the id, or the "model" of a '
+    'fit\'s response, as "model".',
+    ("model_type", "networks"): 'Write a network as {"parents": [...]} or {"edges": [...]}.',
+    ("too_long", "edges"): 'An edge is two buses. Give lengths in "lengths_m".',
+    ("value_error", "files"): "This is text, not a file. In curl, write -F files=@PATH.",
+}
+"""For the usual slips, by the error's type and the last name in its place."""
 
 
 class ErrorDetail(Schema):
@@ -37,13 +49,20 @@ def problems_of(errors: Iterable[Mapping[str, Any]]) -> list[Problem]:
     problems = []
     for error, _ in zip(errors, range(MOST_REPORTED), strict=False):
         loc = tuple(part for part in error["loc"] if not str(part).startswith("<"))
-        message = _FIXES.get(error["type"], error["msg"].removeprefix("Value error, "))
+        message = _fix(error["type"], loc) or error["msg"].removeprefix("Value error, ")
         if not message.endswith("."):
             given = error.get("input")
             shown = quoted(given) if isinstance(given, str) else given
             message += f", not {shown}." if isinstance(given, str | int | float) else "."
         problems.append(Problem(loc, message, error["type"]))
     return problems
+
+
+def _fix(kind: str, loc: Place) -> str | None:
+    names = [part for part in loc if isinstance(part, str)] or [""]
+    if kind == "extra_forbidden" and len(loc) == 1 and loc[0] in ElectricalOptions.model_fields:
+        return f'This is an electrical option. Write "electrical": {{"{loc[0]}": ...}}.'
+    return _FIXES_BY_FIELD.get((kind, names[-1])) or _FIXES.get(kind)
 
 
 def validate(schema: type[S], value: object) -> S:

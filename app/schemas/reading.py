@@ -20,6 +20,11 @@ class ReadSettings(Schema):
         default=None,
         description="The transformer's low-voltage bus. It replaces the roots that the files give.",
     )
+    several_roots: Literal["error", "split"] = Field(
+        default="error",
+        description="Where a table or a graph gives no root, and no edge points to several of its "
+        "buses: whether that is refused, or each is the root of a network.",
+    )
     columns: dict[Role, _Name | _Position | None] = Field(
         default_factory=dict,
         description="What a table's columns mean, where their headers are unusual. Each role takes "
@@ -77,6 +82,7 @@ class ReadSettings(Schema):
             master=self.master,
             low_voltage_kv=self.low_voltage_kv,
             split_meshes=open_loops,
+            split_roots=self.several_roots == "split",
         )
 
 

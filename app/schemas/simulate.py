@@ -70,7 +70,9 @@ class SimulateRequest(Schema):
         if self.start + (self.count or 1) - 1 > MAX_SEED:
             raise ValueError(f'Indices end at {MAX_SEED}. Lower "start" or "count".')
         if self.electrical and self.format == "csv":
-            raise ValueError('csv holds only edges. Leave "electrical" out, or use ndjson.')
+            raise ValueError(
+                "csv holds only edges. Leave the electrical options out, or use ndjson."
+            )
         return self
 
     def size(self) -> Size | None:

@@ -8,10 +8,11 @@ from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect
 
 from app.core.budget import AbandonedError
-from app.core.errors import InputError
+from app.core.errors import InputError, Problem, listed
 from app.readers import Upload
 from app.schemas.base import Schema
 from app.schemas.problems import S, parse_json, validate
+from app.server.errors import Refusal
 from app.server.work import work_of
 
 _SMALL_BODY = 4096
@@ -34,8 +35,12 @@ class JsonRoute(APIRoute):
             return super().get_route_handler()
 
         async def handler(request: Request) -> Response:
+            _refuse_query(request)
             if "json" not in request.headers.get("content-type", "").lower():
-                message = 'This route takes JSON. Send it with "Content-Type: application/json".'
+                message = (
+                    'This route takes JSON. Send it with "Content-Type: application/json", or send '
+                    "files to /fit/files or /check/files."
+                )
                 raise InputError.at((), message, "content_type")
             try:
                 body = await request.body()
@@ -54,8 +59,25 @@ def read_uploads(files: list[UploadFile]) -> list[Upload]:
     return [Upload(file.filename or "file", file.file.read()) for file in files]
 
 
-def read_options(schema: type[S], text: str) -> S:
+async def read_options(request: Request, schema: type[S], text: str) -> S:
+    """Also refuses the form's other fields, which FastAPI would drop without a word."""
+    _refuse_query(request)
+    names = [name for name, _ in (await request.form()).multi_items() if name != "files"]
+    if "options" in names:
+        names.remove("options")
+    if names:
+        message = (
+            f"The form has the extra field(s) {listed(names)}. Send every file under the name "
+            '"files", and all else as one JSON object under "options".'
+        )
+        raise Refusal(422, Problem(("body", names[0]), message, "extra_forbidden"))
     try:
         return validate(schema, parse_json(text or "{}"))
     except InputError as error:
         raise error.under("options") from None
+
+
+def _refuse_query(request: Request) -> None:
+    if request.scope["query_string"] and (names := list(request.query_params)):
+        message = f"This route takes no query. Put {listed(names)} in the request's JSON."
+        raise Refusal(422, Problem(("query", names[0]), message, "extra_forbidden"))

@@ -69,7 +69,9 @@ def handle_errors(app: FastAPI) -> None:
             advice = 'Send multipart/form-data, with the files in "files" and JSON in "options".'
             problem = Problem(("body",), f"{error.detail.rstrip('.')}. {advice}", "bad_form")
             return error_response(422, [problem])
-        problem = Problem(("path",), f"{error.detail}. /docs lists the routes.", "no_route")
+        allowed = (error.headers or {}).get("Allow")
+        advice = f"Use {allowed}." if allowed else "/docs lists the routes."
+        problem = Problem(("path",), f"{error.detail}. {advice}", "no_route")
         return error_response(error.status_code, [problem], error.headers)
 
 

@@ -1,5 +1,6 @@
 """Gives each request an id, a line in the log and a place in the metrics."""
 
+import asyncio
 import logging
 import re
 import secrets
@@ -71,6 +72,10 @@ class Observer:
 
         try:
             await self.app(scope, receive, stamped)
+        except asyncio.CancelledError:  # the server is stopping, and has waited long enough
+            if status == _CLIENT_LEFT:
+                problem = Problem((), "The server is stopping. Send the request again.", "stopping")
+                await error_response(503, [problem], {"Retry-After": "1"})(scope, receive, stamped)
         except Exception:
             _log.exception("A request failed", extra={"fields": {"request_id": request_id}})
             if status == _CLIENT_LEFT:

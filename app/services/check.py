@@ -21,7 +21,7 @@ from app.schemas.networks import CleaningSummary
 from app.services import networks
 from app.services.models import ModelCache, ReadyModel
 from app.services.networks import Data
-from app.services.presets import PRESET_LIST
+from app.services.presets import PRESET_NAMES
 from app.settings import Settings
 
 _USUAL_RUNS, _FEWEST_USUAL_RUNS = 10_000, 100
@@ -46,11 +46,10 @@ def render(response: CheckResponse) -> str:
     """One self-contained HTML file."""
     from app.report.page import Origin, write_page  # matplotlib takes a second to import
 
-    presets = {preset.model_id: preset.name for preset in PRESET_LIST.models}
     origin = Origin(
         version=__version__,
         model_id=response.model_id,
-        preset=presets.get(response.model_id),
+        preset=PRESET_NAMES.get(response.model_id),
         seed=response.seed,
         start=response.start,
         files=[file.name for file in response.files if file.format],

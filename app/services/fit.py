@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from app.core.arrays import Ints
-from app.core.errors import InputError, TooLargeError
+from app.core.errors import InputError, Problem, TooLargeError
 from app.core.lengths import fit_lengths
 from app.core.model import Fit
 from app.readers import Upload
@@ -82,7 +82,11 @@ def _candidates(data: Data, spec: FitSpec) -> tuple[Candidates, list[str]]:
         except InputError as error:
             refusals[name] = error
     if not candidates:
-        raise next(iter(refusals.values()))
+        refusal = next(iter(refusals.values()))
+        doubts = (
+            [] if data.cleaned else [Problem((data.field,), w, "counts") for w in data.warnings]
+        )
+        raise InputError(*doubts, *refusal.problems)
     notes = [f'The kind "{name}" was not tried. {error}' for name, error in refusals.items()]
     return sorted(candidates, key=lambda pair: pair[1].aic), notes if data.cleaned else []
 

@@ -1,13 +1,16 @@
 """From JSON networks, count tables or uploaded files to the data that a fit or a check uses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
+
+import numpy as np
 
 from app.core.cleaning import Cleaned, clean_networks
 from app.core.counts import Counts
-from app.core.errors import InputError, TooLargeError, for_each
+from app.core.errors import InputError, Problem, TooLargeError, for_each, quoted
 from app.core.network import Network
 from app.readers import Upload, read_files
+from app.schemas.base import finite
 from app.schemas.networks import (
     CleaningOptions,
     CleaningSummary,
@@ -61,21 +64,36 @@ def from_files(uploads: Sequence[Upload], options: UploadOptions, settings: Sett
     if reading.counts is not None and not reading.networks:
         data = _from_counts(reading.counts, "files")
     else:
-        data = _from_networks(reading.networks, options, "files")
+        try:
+            data = _from_networks(reading.networks, options, "files")
+        except InputError as error:
+            raise InputError(*map(_naming_its_file, error.problems)) from None
     files = [FileSummary(**asdict(report)) for report in reading.files]
     return replace(data, warnings=reading.warnings + data.warnings, files=files)
 
 
 def read(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) -> ReadResponse:
     data = from_files(uploads, options, settings)
-    trees = zip(data.cleaned.names, data.cleaned.forest, strict=True) if data.cleaned else ()
     return ReadResponse(
-        networks=[CleanNetwork(name=name, parents=tree.tolist()) for name, tree in trees],
+        networks=list(_listed(data.cleaned)) if data.cleaned else [],
         counts=[CountRow(generation=n, offspring=k, count=c) for n, k, c in data.counts.rows()],
         cleaning=data.cleaning(),
         files=list(data.files),
         warnings=data.warnings,
     )
+
+
+def _listed(cleaned: Cleaned) -> Iterator[CleanNetwork]:
+    lengths = np.split(cleaned.lengths_m.round(6), cleaned.forest.offsets[1:-1])
+    for name, tree, metres in zip(cleaned.names, cleaned.forest, lengths, strict=True):
+        known = list(map(finite, metres.tolist())) if (metres > 0).any() else None
+        yield CleanNetwork(name=name, parents=tree.tolist(), lengths_m=known)
+
+
+def _naming_its_file(problem: Problem) -> Problem:
+    """Cleaning knows a network only by its name."""
+    file = problem.loc[1:2]
+    return replace(problem, msg=f"{quoted(*file)}: {problem.msg}") if file else problem
 
 
 def _from_networks(networks: Sequence[Network], options: CleaningOptions, field: str) -> Data:

@@ -20,3 +20,4 @@ def _load() -> PresetList:
 
 PRESET_LIST = _load()
 PRESETS: dict[str, AnyModel] = {preset.name: preset.model for preset in PRESET_LIST.models}
+PRESET_NAMES = {preset.model_id: preset.name for preset in PRESET_LIST.models}

@@ -9,12 +9,20 @@ const length = (lines) => metres(sum(lines.map((line) => line.length_m)));
 const power = (units) => `${brief(sum(units.map((unit) => unit.p_kw)))} kW`;
 const perUnit = (value) => `${fixed(value, 3)} pu`;
 
+/** More cables in parallel than this mark a grid that nobody would build. */
+const USUAL_PARALLEL = 4;
+
+function cable(lines, noun = "") {
+  const most = lines.reduce((found, line) => Math.max(found, line.parallel), 0);
+  return length(lines) + (most > USUAL_PARALLEL ? `, up to ${most} in parallel` : noun);
+}
+
 export const shapeLine = (tree) => `${plural(tree.consumers, "consumer")} · height ${tree.height}`;
 
 export function electricalLine(electrical) {
   const flow = electrical.power_flow;
   const voltage = flow ? `min ${perUnit(flow.min_voltage_pu)}` : "no power flow";
-  return [rating(electrical), `${length(electrical.lines)} of cable`, voltage];
+  return [rating(electrical), cable(electrical.lines, " of cable"), voltage];
 }
 
 export function gridFacts({ tree, electrical }) {
@@ -29,7 +37,7 @@ export function gridFacts({ tree, electrical }) {
   return [
     ...shape,
     ["Transformer", `${rating(electrical)}, ${source.voltage_kv} kV / ${electrical.voltage_v} V`],
-    ["Cable", length(electrical.lines)],
+    ["Cable", cable(electrical.lines)],
     ["Load", power(electrical.loads)],
     pv.length > 0 && ["PV", `${power(pv)} in ${plural(pv.length, "unit")}`],
     ev.length > 0 && ["Charging", `${power(ev)} in ${plural(ev.length, "car")}`],

@@ -191,7 +191,7 @@ class Client:
         """
         request = _simulation(model, count, seed, start, consumers, vertices, electrical)
         self._remember(request["model"])
-        return download(self._connection, request | {"format": format}, Path(path))
+        return download(self._connection, request | {"format": format}, path)
 
     def _remember(self, model: str | Json | None) -> None:
         """Fetch the model behind an id now, as the server may be restarted in mid-stream."""

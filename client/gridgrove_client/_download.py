@@ -12,9 +12,11 @@ import httpx
 from gridgrove_client._connection import Connection
 from gridgrove_client._retries import Retries, TransientError
 from gridgrove_client._stream import origin, raise_failure
-from gridgrove_client._types import Json
+from gridgrove_client._types import Json, PathLike
 
 _ERROR_BYTES = 2**14
+_MANY_IN_ONE_FILE = ("json", "ndjson", "csv")
+_PLAIN_SUFFIXES = (".json", ".dss", ".graphml", ".svg")
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,16 @@ class Download:
     seed: int
 
 
-def download(connection: Connection, request: Json, path: Path) -> Download:
-    if path.is_dir():
+def download(connection: Connection, request: Json, target: PathLike) -> Download:
+    path = Path(target)
+    if path.is_dir() or os.fspath(target).endswith(("/", os.sep)):
         raise IsADirectoryError(f"{str(path)!r} is a folder. Give a file's name, as in grids.zip.")
+    is_zip = request["count"] is not None and request["format"] not in _MANY_IN_ONE_FILE
+    if path.suffix.lower() in (_PLAIN_SUFFIXES if is_zip else (".zip",)):
+        raise ValueError(
+            f"{path.name!r} would {'' if is_zip else 'not '}be a zip: that comes with `count`, in "
+            "the formats of one file a grid. Change the name or `count`."
+        )
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".gridgrove-{secrets.token_hex(8)}.part")
     retries = Retries(connection.retries)

@@ -49,7 +49,7 @@ FILES = {
         ("simulate --model spain-lv --vertices 9", 1, "Ask for --consumers"),
         ("simulate --pv-share 2", 1, "--pv-share: "),
         ("simulate --load-scale nan", 1, "--load-scale: .*finite"),
-        ("simulate --electrical --format csv", 1, "Leave --electrical out"),
+        ("simulate --electrical --format csv", 1, "Leave the electrical options out"),
         ("simulate --count 100000000", 1, "stream with --format ndjson"),
         ("simulate --format csv --json", 2, "Add -o"),
         ("simulate -o a.zip", 2, "A zip needs"),

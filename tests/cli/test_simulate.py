@@ -118,3 +118,12 @@ def test_a_failure_midway_leaves_no_half_of_anything(run, refused, folder, monke
     for output in "old.csv", "new/deep/grids.ndjson":
         assert "--consumers or --vertices" in refused(f"{line} -o {output}")
     assert files(folder) == before
+
+
+def test_an_unknown_extension_is_not_taken_for_json(refused):
+    assert "Add --format" in refused("simulate -o grids.xlsx", code=2)
+
+
+def test_the_first_missed_limit_is_shown(run):
+    result = run("simulate --seed 1 --consumers 100 --pv-share 1 --pv-kw 20 -o pv.dss")
+    assert "1 grid(s) miss a limit. Grid 0: The highest voltage" in result.stderr

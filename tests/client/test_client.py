@@ -171,3 +171,10 @@ def test_the_api_key_is_sent_and_survives_pickling_but_is_not_shown():
         assert pickle.loads(pickle.dumps(grid)).export("svg") == grid.export("svg")
     assert refusal.value.status == 401
     assert "sesame" not in repr(client) + repr(grid)
+
+
+@pytest.mark.parametrize(("name", "count"), [("new/", 3), ("one.zip", None), ("many.dss", 3)])
+def test_a_download_is_not_saved_under_a_misleading_name(client, tmp_path, name, count):
+    with pytest.raises((ValueError, IsADirectoryError), match="zip"):
+        client.download(f"{tmp_path}/{name}", format="opendss", count=count)
+    assert not list(tmp_path.iterdir())

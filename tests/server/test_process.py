@@ -11,6 +11,7 @@ from app.server.logs import JsonFormatter
 from app.services import moments
 from tests.calls import refusal, upload
 from tests.realdata import ROOT
+from tests.server.helpers import active, raw_post
 from tests.servers import (
     connect,
     environment,
@@ -64,6 +65,7 @@ def start(command, **settings):
     [
         (["--workers", "2"], {}, "Set GRIDGROVE_REDIS_URL"),
         ([], {"threads": "many"}, "GRIDGROVE_THREADS"),
+        ([], {"cors_origins": "localhost:3000"}, "GRIDGROVE_CORS_ORIGINS"),
         ([], {"redis_url": "127.0.0.1:1"}, "GRIDGROVE_REDIS_URL"),
     ],
 )
@@ -76,3 +78,26 @@ def test_a_wrong_set_up_is_refused_in_one_line(flags, settings, words):
 def test_uvicorns_own_workers_are_refused_too():
     command = [sys.executable, "-m", "uvicorn", "app.main:app", "--port", str(free_port())]
     assert "Set GRIDGROVE_REDIS_URL" in start([*command, "--workers", "2"]).stderr
+
+
+def test_a_port_that_is_taken_is_refused_in_one_line(api):
+    run = start(serve_command(api.base_url.port))
+    assert (run.returncode, len(run.stderr.splitlines())) == (1, 1)
+    assert "--port" in run.stderr
+
+
+def test_a_request_that_outlasts_the_drain_is_told_to_try_again(tmp_path):
+    log, settings = tmp_path / "log", {"drain_seconds": 1, "api_key": "", "apikey": "secret"}
+    with (
+        log.open("w") as stderr,
+        spawned(stderr=stderr, **settings) as (url, process),
+        connect(url) as api,
+        raw_post(api, "/simulate", {}, declared=100) as unfinished,
+    ):
+        wait_until(lambda: active(api), "the request to be admitted")
+        process.terminate()
+        answer = unfinished.recv(4096).lower()
+    assert answer.startswith(b"http/1.1 503")
+    assert b"retry-after" in answer
+    assert "GRIDGROVE_API_KEY is empty" in log.read_text()
+    assert "GRIDGROVE_APIKEY is no setting" in log.read_text()

@@ -26,9 +26,11 @@ class Igwt:
         """Names the first generation whose variance had to move, if grids often get there."""
         process = self.process
         n = np.arange(process.horizon)
-        asked, used = process.requested(n)[1], np.asarray(process.laws(n).variance)
+        (mean, asked), used = process.requested(n), np.asarray(process.laws(n).variance)
         free = np.array([process.family(i).has_variance for i in range(process.head + 1)])
-        moved = free[np.minimum(n, process.head)] & ~np.isclose(used, asked, 1e-9, 1e-12)
+        moved = (
+            free[np.minimum(n, process.head)] & (mean > 0) & ~np.isclose(used, asked, 1e-3, 1e-12)
+        )
         if not moved.any():
             return []
         first = int(moved.argmax())
