@@ -39,7 +39,7 @@ def draw_ecdfs(figure: Figure, ecdfs: Sequence[Ecdf]) -> None:
         axes.fill_between(x, low, high, step="post", color=DATA_BAND, linewidth=0)
         axes.step(x, _padded(ecdf.model), where="post", color=MODEL)
         axes.step(x, _padded(ecdf.data), where="post", color=DATA)
-        distance = np.abs(np.subtract(ecdf.data, ecdf.model)).max()
+        distance = np.abs(np.subtract(ecdf.data, ecdf.model)).max().round(12)  # as in the table
         axes.text(0.98, 0.04, f"KS {distance:.3f}", ha="right", size=9, transform=axes.transAxes)
         style.title(axes, place, LABELS[ecdf.name].capitalize())
     row[0].set(ylim=(0, 1.02), ylabel="Cumulative share of trees")

@@ -25,6 +25,14 @@ def test_a_substation_outranks_its_feeders():
     assert "repeat an edge" in " ".join(read({"a.csv": table.replace("Substation", "X")}).warnings)
 
 
+def test_a_feeders_number_is_not_taken_for_a_substations():
+    files = {
+        "lines.csv": "Substation,From,To\n1,T,a\n2,U,b",
+        "loads.csv": "Feeder,Bus\n2,a\n1,b\n1,b",
+    }
+    assert [network.loads for network in read(files).networks] == [["a"], ["b", "b"]]
+
+
 def test_a_repeated_header_may_start_another_network():
     assert "header repeats" in warning({"a.csv": f"{LINES}\nSouth station\n{LINES[:17]}T,x,1\n"})
 

@@ -27,6 +27,7 @@ def assemble(tables: list[Table], job: Job) -> None:
             _read_counts(table)
     for group in _groups([table for table in tables if table.header.kind != "counts"]):
         _transformers_as_roots(group)
+        _drop_other_groupings(group)
         for table in group:
             report_unused(table, job.options.columns)
         cells.tidy_ids([(t, role) for t in group for role in _BUS_ROLES if role in t.columns])
@@ -93,3 +94,16 @@ def _transformers_as_roots(group: list[Table]) -> None:
             table.columns = {new: table.columns[old] for new, old in kept.items()}
             table.header = replace(table.header, kind="roots", positions=positions)
             table.note(f"Took {quoted(table.header.name('root'))} as the low-voltage bus.")
+
+
+def _drop_other_groupings(group: list[Table]) -> None:
+    """Feeder 1 is not substation 1. Such a table's rows find their network by their bus."""
+
+    def grouping(table: Table) -> str | None:
+        name = key(table.header.name("network")) if "network" in table.columns else ""
+        return next((word for word in ("substation", "feeder") if name.startswith(word)), None)
+
+    of_edges = {grouping(table) for table in group if table.header.kind == "edges"} - {None}
+    for table in group:
+        if of_edges and grouping(table) not in (None, *of_edges):
+            del table.columns["network"], table.header.positions["network"]
