@@ -124,11 +124,11 @@ $("try-example").addEventListener("click", () =>
 );
 
 // The whole page takes a drop, as a miss would make the browser leave it for the file.
-for (const type of ["dragover", "dragleave", "drop"]) {
+for (const type of ["dragenter", "dragover", "dragleave", "drop"]) {
   addEventListener(type, (event) => {
     if (!event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
-    document.body.classList.toggle("dragging", type === "dragover");
+    document.body.classList.toggle("dragging", type === "dragenter" || type === "dragover");
     if (type !== "drop") return;
     go({ view: "fit", grid: null });
     dropped(event.dataTransfer);
