@@ -80,9 +80,10 @@ class Export(Simulation):
 
     def batches(self) -> Iterator[Batch]:
         for batch in super().batches():
+            if batch.misses and not self._misses:
+                index = min(batch.misses)
+                self._first_miss = f"Grid {index}: {' '.join(batch.misses[index])}"
             self._misses += len(batch.misses)
-            for index, warnings in batch.misses.items():
-                self._first_miss = self._first_miss or f"Grid {index}: {' '.join(warnings)}"
             yield batch
             self._advance(len(batch.forest))
 

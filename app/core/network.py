@@ -1,6 +1,6 @@
 """A real network as it was given to us, before any check or cleaning."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from app.core.errors import InputError, Place, listed, quoted
@@ -24,6 +24,12 @@ class Network:
     """Each consumer's bus. None means that every leaf is a consumer; [] that there is none."""
     lengths_m: list[float] | None = None
     """Each edge's length: finite and not negative, or NaN where it is unknown."""
+
+
+def tops(sources: Iterable[str], targets: Iterable[str]) -> list[str]:
+    """The buses that no edge points to, in the order of their first edges."""
+    fed = set(targets)
+    return [bus for bus in dict.fromkeys(sources) if bus not in fed]
 
 
 def network_from_parents(

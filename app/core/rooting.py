@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.core.errors import InputError, listed, quoted
-from app.core.network import Network
+from app.core.network import Network, tops
 
 _BUSES_NAMED = 60
 
@@ -89,8 +89,7 @@ def _root(network: Network, buses: Collection[str]) -> str:
             f"Network {name} has no edges. Add some, or give a root for a network of one bus.",
             "empty_network",
         )
-    targets = set(network.targets)
-    roots = sorted(bus for bus in buses if bus not in targets)
+    roots = sorted(tops(network.sources, network.targets))
     if len(roots) > 1:
         raise InputError.at(
             network.loc,

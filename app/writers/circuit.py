@@ -122,7 +122,7 @@ def circuits(batch: Batch) -> Iterator[Circuit]:
             pv=units("pv", demand.has_pv, pv_w, no_var, own),
             ev=units("ev", demand.has_ev, ev_w, no_var, own),
             power_flow=_power_flow(electrical, row),
-            warnings=electrical.warnings(row),
+            warnings=batch.misses.get(index, []),
         )
 
 

@@ -105,8 +105,7 @@ def brood(law: Law, subtree: Floats) -> Part:
 
 
 def _base(law: Law, subtree: Floats) -> Part:
-    if law.dispersion < 0:
-        trials = round(-1 / float(law.dispersion))
+    if trials := law.trials:
         return _copies(One(subtree, min(float(law.rate) / trials, 1.0)), trials)
     log_first = float(law.log_base_pmf(0.0))
     within_reach = law.rate < len(subtree) or law.log_base_pmf(len(subtree)) > -745

@@ -92,7 +92,7 @@ class Binomial(Family):
         return Law(1.0, 0.0, mean, -1 / trials)
 
     def parameters(self, law: Law) -> dict[str, float]:
-        trials = round(-1 / float(law.dispersion))
+        trials = law.trials
         return {"n": trials, "p": float(law.rate / trials)}
 
 

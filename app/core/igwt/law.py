@@ -34,6 +34,11 @@ class Law:
         between = (1 - self.active) * (self.shift + self.rate) ** 2
         return self.active * (within + between)
 
+    @property
+    def trials(self) -> int:
+        """Of a single law, if Y is binomial; otherwise 0."""
+        return round(-1 / float(self.dispersion)) if self.dispersion < 0 else 0
+
     def log_pmf(self, k: Ints) -> Floats:
         """log P(offspring = k), which is -inf wherever the probability is exactly 0."""
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -62,8 +62,7 @@ def leaf_weight(process: Process, n: int, tilt: float) -> float:
 
 def _effort(law: Law) -> float:
     """Most laws take three products of series. A binomial takes one or two for each bit of N."""
-    trials = round(-1 / float(law.dispersion)) if law.dispersion < 0 else 0
-    return max((trials.bit_length() + trials.bit_count() - 2) / 3, 1)
+    return max((law.trials.bit_length() + law.trials.bit_count() - 2) / 3, 1)
 
 
 def _up_to_height(

@@ -9,7 +9,7 @@ from app.readers.job import Job
 from app.readers.tables import cells
 from app.readers.tables.companions import attach
 from app.readers.tables.edges import finish
-from app.readers.tables.headers import key, subject_and_stem
+from app.readers.tables.headers import key
 from app.readers.tables.parts import drafts_of
 from app.readers.tables.table import Table
 from app.readers.tables.unused import report_unused
@@ -83,7 +83,7 @@ def _groups(tables: list[Table]) -> list[list[Table]]:
 
 def _transformers_as_roots(group: list[Table]) -> None:
     """Beside a table of lines, transformers given by their two buses are where networks start."""
-    edges = {t: subject_and_stem(t.title)[0] for t in group if t.header.kind == "edges"}
+    edges = {t: t.subject for t in group if t.header.kind == "edges"}
     stems = {table.stem for table, subject in edges.items() if subject != "roots"}
     for table, subject in edges.items():
         if subject == "roots" and table.stem in stems:

@@ -12,7 +12,6 @@ from app.readers.interface import Role
 from app.readers.job import Job
 from app.readers.tables import cells
 from app.readers.tables.edges import Draft, repeated, require, runs
-from app.readers.tables.headers import subject_and_stem
 from app.readers.tables.table import Table
 
 _SEPARATE = "Add a network column to each table, or give each network's tables their own folder."
@@ -110,7 +109,7 @@ def _attach(table: Table, index: _Index, job: Job) -> None:
     has_loads = kind == "loads" or counts is not None
     is_root = cells.root_marks(table) if kind == "buses" else [kind == "roots"] * len(buses)
     if kind == "buses" and not has_loads and not any(is_root):
-        is_named = subject_and_stem(table.title)[0] == "buses"
+        is_named = table.subject == "buses"
         table.note("It marks no root and no consumer, so it was not used.", warn=not is_named)
         return
     fed: dict[Table, None] = {}

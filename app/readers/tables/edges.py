@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from app.core.errors import InputError, listed, quoted
-from app.core.network import Network
+from app.core.network import Network, tops
 from app.readers.interface import Role
 from app.readers.job import Job
 from app.readers.supplies import divide
@@ -96,10 +96,10 @@ def finish(draft: Draft, job: Job) -> list[Network]:
         roots = [job.options.root]
     if not roots and draft.opened:
         # A part behind an open switch has a top of its own, which is no root.
-        targets = {*network.targets, *(b for _, b in draft.opened)}
-        tops = {*network.sources, *(a for a, _ in draft.opened)} - targets
-        roots = list(tops) if len(tops) == 1 else []
-    if not roots and len(found := _tops(network)) > 1:
+        starts, ends = zip(*draft.opened, strict=True)
+        found = tops([*network.sources, *starts], [*network.targets, *ends])
+        roots = found if len(found) == 1 else []
+    if not roots and len(found := tops(network.sources, network.targets)) > 1:
         if not job.options.split_roots:
             raise _several_roots(draft, found)
         roots = found
@@ -110,22 +110,17 @@ def finish(draft: Draft, job: Job) -> list[Network]:
     return [network]
 
 
-def _tops(network: Network) -> list[str]:
-    targets = set(network.targets)
-    return [bus for bus in dict.fromkeys(network.sources) if bus not in targets]
-
-
-def _several_roots(draft: Draft, tops: list[str]) -> InputError:
+def _several_roots(draft: Draft, roots: list[str]) -> InputError:
     table = draft.table
     message = (
-        f"network {quoted(draft.network.name)} has {len(tops):,} possible roots, as no edge points "
-        f"to {listed(tops)}. Ids are compared as exact text, case included. If it is one network, "
-        'name the transformer\'s bus as "root" or in a roots table. If each is a transformer, set '
-        '"several_roots" to "split".'
+        f"network {quoted(draft.network.name)} has {len(roots):,} possible roots, as no edge "
+        f"points to {listed(roots)}. Ids are compared as exact text, case included. If it is one "
+        'network, name the transformer\'s bus as "root" or in a roots table. If each is a '
+        'transformer, set "several_roots" to "split".'
     )
     labels = table.columns.get("network")
     for row, bus in enumerate(table.columns.get("from", ())):
-        if bus == tops[1] and (labels is None or labels[row] == draft.label):
+        if bus == roots[1] and (labels is None or labels[row] == draft.label):
             return table.error(message, "several_roots", row, "from")
     return table.file.error(message, "several_roots")
 

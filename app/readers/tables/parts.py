@@ -8,7 +8,6 @@ from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.job import Job
 from app.readers.tables.edges import Draft, read_edges
-from app.readers.tables.headers import subject_and_stem
 from app.readers.tables.table import Table
 
 
@@ -34,7 +33,7 @@ def _by_name(tables: list[Table], job: Job) -> list[list[Draft]]:
     groups: list[list[Draft]] = []
     named: dict[tuple[str, str | None], list[Draft]] = {}
     for table in tables:
-        is_part = subject_and_stem(table.title)[0] in ("edges", "links", "roots")
+        is_part = table.subject in ("edges", "links", "roots")
         for draft in read_edges(table, job):
             group = named.get((table.stem, draft.label)) if is_part else None
             if group and group[0].table.title != table.title:
@@ -77,7 +76,7 @@ def _join_by_buses(groups: list[list[Draft]]) -> None:
 
 def _merged(group: list[Draft]) -> Draft:
     draft, *others = group
-    switches = [part for part in group if subject_and_stem(part.table.title)[0] == "links"]
+    switches = [part for part in group if part.table.subject == "links"]
     if opened := {frozenset(ends) for part in switches for ends in part.opened}:
         for part in group:
             if part not in switches:

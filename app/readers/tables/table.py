@@ -40,6 +40,11 @@ class Table:
         return title_of(self.file, self.sheet)
 
     @cached_property
+    def subject(self) -> str | None:
+        """What the table's name says it holds."""
+        return subject_and_stem(self.title)[0]
+
+    @cached_property
     def stem(self) -> str:
         """What is left of the table's name without words such as "edges" or "loads"."""
         sheet = re.sub(r"(?i)^sheet ?\d*$", "", self.sheet or "")
