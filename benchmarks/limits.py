@@ -4,7 +4,7 @@ import asyncio
 from typing import Any
 
 from benchmarks.measure import Report
-from benchmarks.server import Server, serve
+from benchmarks.server import Server, connect, serve
 
 MOST_SECONDS = 15
 MOST_MEGABYTES = 1000
@@ -76,7 +76,7 @@ PROBES: dict[str, tuple[str, Json]] = {
 
 async def probe(server: Server, path: str, body: Json) -> int:
     seed = {"seed": 1} if path in ("/simulate", "/check") else {}
-    async with server.connect() as connection:
+    async with connect(server.port) as connection:
         status, _ = await asyncio.wait_for(connection.call(path, body | seed), 10 * MOST_SECONDS)
     return status
 

@@ -9,6 +9,7 @@ import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import aclosing, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import httptools
 import psutil
@@ -28,15 +29,15 @@ class Server:
 
     def peak_megabytes(self) -> float:
         """Linux keeps the true peak."""
-        status = (ROOT / f"/proc/{self.process.pid}/status").read_text()
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
         return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
-    @asynccontextmanager
-    async def connect(self) -> AsyncIterator["Connection"]:
-        async with aclosing(
-            Connection(*await asyncio.open_connection("127.0.0.1", self.port))
-        ) as c:
-            yield c
+
+@asynccontextmanager
+async def connect(port: int) -> AsyncIterator["Connection"]:
+    streams = await asyncio.open_connection("127.0.0.1", port)
+    async with aclosing(Connection(*streams)) as connection:
+        yield connection
 
 
 @contextmanager

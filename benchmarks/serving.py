@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.baselines import PlainLoop, TunedLoop
 from benchmarks.measure import ROOT, Report, rates
-from benchmarks.server import Server, serve
+from benchmarks.server import Server, connect, serve
 
 EMPTY = ("uvicorn", "benchmarks.baselines:empty_app", "--no-access-log")
 Call = Callable[[int], tuple[str, object]]
@@ -46,7 +46,7 @@ def hammer(server: Server, call: Call, clients: int = 16, seconds: float = 2) ->
     numbers, stop = itertools.count(), time.perf_counter() + seconds
 
     async def client() -> None:
-        async with server.connect() as connection:
+        async with connect(server.port) as connection:
             while time.perf_counter() < stop:
                 status, body = await connection.call(*call(next(numbers)))
                 assert status == 200, body
@@ -76,7 +76,7 @@ def single_grids(report: Report, server: Server) -> None:
 async def health_p99(server: Server) -> float:
     """In milliseconds, over 2,000 requests with a pause between them."""
     seconds = []
-    async with server.connect() as connection:
+    async with connect(server.port) as connection:
         for _ in range(2000):
             start = time.perf_counter()
             await connection.call("/health")
@@ -91,7 +91,7 @@ def fill(port: int, stop: float) -> None:
     calls = [("/fit", networks), ("/simulate", {"count": 200_000, "format": "ndjson"})] * 8
 
     async def client(path: str, body: object) -> None:
-        async with Server(port, None).connect() as connection:
+        async with connect(port) as connection:
             while True:
                 assert (await connection.call(path, body))[0] == 200
 

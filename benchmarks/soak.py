@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 
 from benchmarks.measure import ROOT, Report
-from benchmarks.server import Server, serve
+from benchmarks.server import Server, connect, serve
 
 CLIENTS = 64
 Request = tuple[str, object]
@@ -45,7 +45,7 @@ def mixed_requests() -> dict[str, list[Request]]:
 async def soak(report: Report, server: Server, seconds: float) -> None:
     kinds = mixed_requests()
     expected = {}
-    async with server.connect() as connection:
+    async with connect(server.port) as connection:
         for kind, requests in kinds.items():
             for request in requests:
                 expected[id(request)] = answer = await connection.call(*request)
@@ -54,7 +54,7 @@ async def soak(report: Report, server: Server, seconds: float) -> None:
     stop = time.monotonic() + seconds
 
     async def client(choose: random.Random) -> None:
-        async with server.connect() as connection:
+        async with connect(server.port) as connection:
             while time.monotonic() < stop:
                 request = choose.choice(choose.choice(list(kinds.values())))
                 answer = await connection.call(*request)

@@ -15,6 +15,7 @@ DANISH = {
     "mean": {"form": "root_exponential_constant", "params": [3.94, 1.16, 0.654, 0.613]},
     "variance": {"form": "exponential", "params": [3.35, 0.958]},
 }
+RARELY_HUGE = {"offspring": ["geometric"], "mean": {"form": "table", "params": [20, 20, 4, 0]}}
 
 
 def poisson(*means):

@@ -1,12 +1,10 @@
 """The real grids, which live outside the repository. Tests that read them skip without them."""
 
-import os
-from pathlib import Path
-
 import pytest
 
-ROOT = Path(__file__).parents[1]
-DATA = Path(os.environ.get("GRIDGROVE_TEST_DATA", ROOT.parent / "shared" / "data"))
+from benchmarks.measure import DATA
+from benchmarks.measure import ROOT as ROOT
+
 COUNTRIES = ["brazil", "england", "spain", "france"]
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"no real grid data in {DATA}")

@@ -7,14 +7,15 @@ from pathlib import Path
 import pytest
 
 from app.services.presets import PRESETS
+from tests import calls
 
 QUICK = "--offspring poisson --mean root_exponential"
 SPEC = {"offspring": ["poisson"], "mean": "root_exponential"}
 
 
 def upload(api, route, **options):
-    files = {"files": ("networks.csv", Path("networks.csv").read_bytes())}
-    return api.post(route, files=files, data={"options": json.dumps(options)}).raise_for_status()
+    files = {"networks.csv": Path("networks.csv").read_bytes()}
+    return calls.upload(api, route, files, **options).raise_for_status()
 
 
 def row(text, name):

@@ -10,8 +10,7 @@ import pytest
 
 from app.schemas.simulate import FORMATS
 from gridgrove_client import Client
-
-RARELY_HUGE = {"offspring": ["geometric"], "mean": {"form": "table", "params": [20, 20, 4, 0]}}
+from tests.calls import RARELY_HUGE
 
 
 def files(folder):

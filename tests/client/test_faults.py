@@ -9,6 +9,7 @@ from email.utils import format_datetime
 import pytest
 
 from gridgrove_client import ApiError, Client, GridgroveError, UnavailableError, _retries
+from tests.calls import RARELY_HUGE
 from tests.client.proxy import answer, hang_up, lines, proxy, relay
 from tests.servers import serving
 
@@ -20,7 +21,6 @@ COUNTS = [
     {"generation": 1, "offspring": 0, "count": 21},
 ]
 SPEC = {"offspring": ["poisson"], "mean": "table"}
-RARELY_HUGE = {"offspring": ["geometric"], "mean": {"form": "table", "params": [20, 20, 4, 0]}}
 
 
 def over_http(api, **request):

@@ -43,8 +43,7 @@ def test_counts_that_lack_their_leaves_are_named_as_the_cause(api):
     rows = [(0, 3, 50), (1, 3, 60), (2, 3, 40)]
     counts = [{"generation": n, "offspring": k, "count": c} for n, k, c in rows]
     response = api.post("/fit", json={"counts": counts, "spec": PAPER})
-    said = ok(response)["warnings"][0] if response.is_success else refusal(response)["msg"]
-    assert "whole trees" in said
+    assert "whole trees" in refusal(response)["msg"]
 
 
 def test_a_loop_in_a_file_names_the_file(api):
