@@ -9,18 +9,18 @@ from app.core.budget import checkpoint
 from app.core.counts import Counts
 from app.core.errors import MOST_REPORTED, InputError, Problem, for_each, listed, quoted
 from app.core.network import Network
-from app.readers import graphml, node_link, own_json, pandapower, power_grid_model
-from app.readers.archives import is_clutter, unpack
-from app.readers.copies import drop_copies_of_circuits, warn_of_copies
-from app.readers.documents import documents, is_json
+from app.readers.assemble.copies import drop_copies_of_circuits, warn_of_copies
 from app.readers.interface import FileReport, Reading, ReadLimits, ReadOptions, Upload
+from app.readers.interpret import graphml, node_link, own_json, pandapower, power_grid_model
+from app.readers.interpret.opendss import reader as opendss
+from app.readers.interpret.opendss.project import is_script
+from app.readers.interpret.tables.assembly import assemble
 from app.readers.job import File, Job
-from app.readers.opendss import reader as opendss
-from app.readers.opendss.project import is_script
-from app.readers.tables import delimited, workbooks
-from app.readers.tables.assembly import assemble
-from app.readers.tables.table import Table
-from app.readers.text import head
+from app.readers.open import delimited, workbooks
+from app.readers.open.archives import is_clutter, unpack
+from app.readers.open.documents import documents, is_json
+from app.readers.open.table import Table
+from app.readers.open.text import head
 
 _LARGEST_TOTAL = 2**53
 _KNOWN = (

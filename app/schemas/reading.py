@@ -6,7 +6,7 @@ from pydantic import Field, field_validator
 
 from app.readers import ReadOptions
 from app.readers.interface import LengthUnit, Role
-from app.readers.text import is_encoding
+from app.readers.open.text import is_encoding
 from app.schemas.base import Schema
 
 _Name = Annotated[str, Field(min_length=1, max_length=1000)]

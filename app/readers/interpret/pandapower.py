@@ -11,10 +11,10 @@ from typing import Any
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.circuit import Circuit, Terminal, Transformer, low_voltage_networks
-from app.readers.documents import as_list, as_object, flag, identifier, number, parse
+from app.readers.assemble.circuit import Circuit, Terminal, Transformer, low_voltage_networks
+from app.readers.interpret.units import length_or_nan
 from app.readers.job import File, Job
-from app.readers.units import length_or_nan
+from app.readers.open.documents import as_list, as_object, flag, identifier, number, parse
 
 _WINDINGS = {"trafo": ("t", ["hv", "lv"]), "trafo3w": ("t3", ["hv", "mv", "lv"])}
 _COLUMNS = {

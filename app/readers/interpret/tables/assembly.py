@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from app.core.errors import listed, quoted
 from app.readers.interface import Role
+from app.readers.interpret.tables import cells
+from app.readers.interpret.tables.companions import attach
+from app.readers.interpret.tables.edges import finish
+from app.readers.interpret.tables.headers import key
+from app.readers.interpret.tables.parts import drafts_of
+from app.readers.interpret.tables.unused import report_unused
 from app.readers.job import Job
-from app.readers.tables import cells
-from app.readers.tables.companions import attach
-from app.readers.tables.edges import finish
-from app.readers.tables.headers import key
-from app.readers.tables.parts import drafts_of
-from app.readers.tables.table import Table
-from app.readers.tables.unused import report_unused
+from app.readers.open.table import Table
 
 _BUS_ROLES: tuple[Role, ...] = ("from", "to", "bus", "root")
 _KEPT_ROLES: tuple[Role, ...] = ("network", "open", "closed", "status")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from app.core.errors import quoted
-from app.readers.opendss.syntax import is_yes, items, number
+from app.readers.interpret.opendss.syntax import is_yes, items, number
 
 _COMMON = "normamps emergamps faultrate pctperm repair basefreq enabled like"
 _WINDING = "phases windings wdg bus conn kv kva tap %r"

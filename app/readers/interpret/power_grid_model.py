@@ -6,9 +6,9 @@ from typing import Any
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.circuit import Circuit, Terminal, Transformer, low_voltage_networks
-from app.readers.documents import as_list, as_object, flag, identifier, number, shown
+from app.readers.assemble.circuit import Circuit, Terminal, Transformer, low_voltage_networks
 from app.readers.job import File, Job
+from app.readers.open.documents import as_list, as_object, flag, identifier, number, shown
 
 _TWO_ENDS = [("from_node", "from_status"), ("to_node", "to_status")]
 _THREE_ENDS = [(f"node_{side}", f"status_{side}") for side in (1, 2, 3)]

@@ -6,11 +6,11 @@ from itertools import compress
 
 from app.core.errors import listed, quoted
 from app.core.network import Network
+from app.readers.interpret.tables import cells
+from app.readers.interpret.tables.edges import Draft, finish, repeated
+from app.readers.interpret.tables.headers import Header, Kind, roles_of
 from app.readers.job import File, Job
-from app.readers.tables import cells
-from app.readers.tables.edges import Draft, finish, repeated
-from app.readers.tables.headers import Header, Kind, roles_of
-from app.readers.tables.table import MOST_COLUMNS, Table
+from app.readers.open.table import MOST_COLUMNS, Table
 
 Attributes = dict[str, object]
 

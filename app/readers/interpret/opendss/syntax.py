@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from app.readers.job import File
-from app.readers.text import lines
+from app.readers.open.text import lines
 
 Parameter = tuple[str, str]
 """A name in lower case, which is empty if the value was given by position, and the value."""

@@ -9,9 +9,15 @@ from itertools import chain, compress, groupby, islice
 
 from app.core.errors import InputError, listed, quoted
 from app.readers.interface import Role
+from app.readers.interpret.tables.headers import (
+    Header,
+    by_position,
+    key,
+    recognise,
+    subject_and_stem,
+)
+from app.readers.interpret.units import METRES
 from app.readers.job import File, Job
-from app.readers.tables.headers import Header, by_position, key, recognise, subject_and_stem
-from app.readers.units import METRES
 
 Rows = Iterable[tuple[int, list[str]]]
 """Each row's cells, with its number as an editor or a spreadsheet shows it."""

@@ -8,16 +8,23 @@ from dataclasses import dataclass
 from itertools import chain
 
 from app.core.errors import TooLargeError, quoted
-from app.readers.job import File, over_limit
-from app.readers.opendss.elements import (
+from app.readers.interpret.opendss.elements import (
     MOST_CONDUCTORS,
     PROPERTIES,
     TOPOLOGICAL,
     Element,
     ScriptError,
 )
-from app.readers.opendss.project import REPEATS, Project
-from app.readers.opendss.syntax import Parameter, expand, is_yes, number, parameters, statements
+from app.readers.interpret.opendss.project import REPEATS, Project
+from app.readers.interpret.opendss.syntax import (
+    Parameter,
+    expand,
+    is_yes,
+    number,
+    parameters,
+    statements,
+)
+from app.readers.job import File, over_limit
 
 _COMMANDS = (
     "new", "edit", "more", "m", "~", "select", "save", "show", "solve", "enable", "disable", "plot",

@@ -10,7 +10,7 @@ import orjson
 from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.job import File, Job
-from app.readers.text import GUESSED, decode, lines
+from app.readers.open.text import GUESSED, decode, lines
 
 _SUFFIXES = (".json", ".ndjson", ".jsonl")
 

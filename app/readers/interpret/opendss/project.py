@@ -6,9 +6,9 @@ import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 
+from app.readers.interpret.opendss.syntax import parameters, statements
 from app.readers.job import File, Job
-from app.readers.opendss.syntax import parameters, statements
-from app.readers.text import decode
+from app.readers.open.text import decode
 
 REPEATS = 'its scripts repeat the same work many times. Remove the repeats, or set "master".'
 

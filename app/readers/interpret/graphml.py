@@ -7,11 +7,11 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.graphs import Attributes, Graph, networks_of
+from app.readers.interpret.graphs import Attributes, Graph, networks_of
+from app.readers.interpret.tables.cells import Number
 from app.readers.job import File, Job
-from app.readers.markup import refuse_repeats
-from app.readers.tables.cells import Number
-from app.readers.text import decode, is_encoding
+from app.readers.open.markup import refuse_repeats
+from app.readers.open.text import decode, is_encoding
 
 _CHUNK = 2**16
 _DEEPEST = 200

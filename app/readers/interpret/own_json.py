@@ -6,8 +6,8 @@ from typing import Any
 
 from app.core.errors import Place, listed
 from app.core.network import Network, network_from_parents
-from app.readers.documents import as_list, as_object, identifier, number, shown
 from app.readers.job import File, Job
+from app.readers.open.documents import as_list, as_object, identifier, number, shown
 
 _EDGE_FIELDS = ("name", "index", "edges", "root", "loads", "lengths_m")
 _COUNT_FIELDS = ("generation", "offspring", "count")

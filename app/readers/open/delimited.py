@@ -7,10 +7,10 @@ from contextlib import suppress
 from itertools import islice
 
 from app.core.errors import InputError, quoted
+from app.readers.interpret.tables.headers import by_position, subject_and_stem
 from app.readers.job import File, Job
-from app.readers.tables.headers import by_position, subject_and_stem
-from app.readers.tables.table import HEADER_ROWS, Table, find_header, read_table, title_of
-from app.readers.text import decode, lines
+from app.readers.open.table import HEADER_ROWS, Table, find_header, read_table, title_of
+from app.readers.open.text import decode, lines
 
 _SEPARATORS = ",;\t| "
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)

@@ -6,12 +6,12 @@ from itertools import groupby
 
 from app.core.errors import InputError, listed, quoted
 from app.core.network import Network, tops
+from app.readers.assemble.supplies import divide
 from app.readers.interface import Role
+from app.readers.interpret.tables import cells
+from app.readers.interpret.tables.headers import key
 from app.readers.job import Job
-from app.readers.supplies import divide
-from app.readers.tables import cells
-from app.readers.tables.headers import key
-from app.readers.tables.table import Table
+from app.readers.open.table import Table
 
 _NO_PARENT = {"-1", "NA", "N/A", "NaN", "nan", "NULL", "null", "None", "none", "-"}
 

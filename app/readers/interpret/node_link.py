@@ -5,9 +5,9 @@ from typing import Any
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.documents import as_list, as_object, flag, identifier
-from app.readers.graphs import Graph, networks_of
+from app.readers.interpret.graphs import Graph, networks_of
 from app.readers.job import File, Job
+from app.readers.open.documents import as_list, as_object, flag, identifier
 
 
 def matches(document: Any) -> bool:

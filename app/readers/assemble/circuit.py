@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from app.core.errors import listed, quoted
 from app.core.network import Network
+from app.readers.assemble.supplies import divide, neighbours_of, spread
 from app.readers.job import File, Job
-from app.readers.supplies import divide, neighbours_of, spread
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ import math
 
 from app.core.budget import checkpoint
 from app.core.errors import InputError, listed, quoted
-from app.readers.circuit import Circuit, Terminal, Transformer, low_voltage_networks
+from app.readers.assemble.circuit import Circuit, Terminal, Transformer, low_voltage_networks
+from app.readers.interpret.opendss.elements import Element
+from app.readers.interpret.opendss.project import Project
+from app.readers.interpret.opendss.script import Script
+from app.readers.interpret.opendss.syntax import items
+from app.readers.interpret.units import METRES, NO_UNIT
 from app.readers.job import File, Job
-from app.readers.opendss.elements import Element
-from app.readers.opendss.project import Project
-from app.readers.opendss.script import Script
-from app.readers.opendss.syntax import items
-from app.readers.units import METRES, NO_UNIT
 
 _DEFAULT_SOURCE_KV = 115.0
 _DEFAULT_WINDING_KV = 12.47

@@ -4,8 +4,8 @@ import re
 
 from app.core.errors import listed, quoted
 from app.readers.interface import Role
-from app.readers.tables.headers import Columns, Kind, key
-from app.readers.tables.table import Table
+from app.readers.interpret.tables.headers import Columns, Kind, key
+from app.readers.open.table import Table
 
 _STATE = r"status$|state$|energi[sz]ed|inservice|inuse|abandoned|^open|open$"
 _AMOUNT = (

@@ -1,0 +1,1 @@
+"""Step 3: supplies, switches, consumers and doubts, decided once for all formats."""
