@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from app.core.errors import InputError, Place, listed, quoted
+from app.core.nameplates import CableData, LoadData, TransformerData
 
 
 @dataclass
@@ -24,6 +25,11 @@ class Network:
     """Each consumer's bus. None means that every leaf is a consumer; [] that there is none."""
     lengths_m: list[float] | None = None
     """Each edge's length: finite and not negative, or NaN where it is unknown."""
+    cables: list[CableData | None] | None = None
+    """One entry an edge."""
+    load_data: list[LoadData | None] | None = None
+    """One entry for each of `loads`."""
+    transformer: TransformerData | None = None
 
 
 def tops(sources: Iterable[str], targets: Iterable[str]) -> list[str]:

@@ -1,0 +1,1 @@
+"""Power over time: household demand, PV and charging."""
