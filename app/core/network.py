@@ -30,6 +30,8 @@ class Network:
     load_data: list[LoadData | None] | None = None
     """One entry for each of `loads`."""
     transformer: TransformerData | None = None
+    unsurveyed: list[str] = field(default_factory=list)
+    """Buses below which nothing is known."""
 
 
 def tops(sources: Iterable[str], targets: Iterable[str]) -> list[str]:
