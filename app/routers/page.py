@@ -1,9 +1,11 @@
 """The web page and its assets, from the files in app/web."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
@@ -38,12 +40,20 @@ class _Asset:
 def _assets() -> dict[str, _Asset]:
     """A request picks from this table, so no path of its own reaches the file system."""
     assets = {}
-    for file in files("app").joinpath("web").iterdir():
+    for path, file in _files_in(files("app").joinpath("web")):
         if media_type := _MEDIA_TYPES.get(file.name.rpartition(".")[2]):
             content = file.read_bytes()
             etag = f'"{hashlib.sha256(content).hexdigest()[:32]}"'
-            assets[file.name] = _Asset(content, media_type, etag)
+            assets[path] = _Asset(content, media_type, etag)
     return assets
+
+
+def _files_in(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, Traversable]]:
+    for entry in folder.iterdir():
+        if entry.is_dir():
+            yield from _files_in(entry, f"{prefix}{entry.name}/")
+        else:
+            yield prefix + entry.name, entry
 
 
 @router.api_route("/", methods=["GET", "HEAD"])
@@ -51,7 +61,7 @@ async def page(request: Request) -> Response:
     return _respond("index.html", request)
 
 
-@router.api_route("/static/{name}", methods=["GET", "HEAD"])
+@router.api_route("/static/{name:path}", methods=["GET", "HEAD"])
 async def page_asset(name: str, request: Request) -> Response:
     return _respond(name, request)
 

@@ -1,11 +1,11 @@
 // Starts the page, and switches between its two views.
 
-import { announce, go, linkTo, onAddress } from "./address.js";
-import { layoutOf } from "./cards.js";
-import { $ } from "./dom.js";
-import "./fit.js";
-import "./generate.js";
-import { setViewerLayout } from "./viewer.js";
+import { announce, go, linkTo, onAddress } from "./shared/address.js";
+import { layoutOf } from "./shared/drawing/cards.js";
+import { $ } from "./shared/dom.js";
+import "./fit/view.js";
+import "./generate/view.js";
+import { setViewerLayout } from "./shared/drawing/viewer.js";
 
 const VIEWS = { generate: { view: null }, fit: { view: "fit", grid: null } };
 const layoutButtons = document.querySelectorAll("[data-layout]");

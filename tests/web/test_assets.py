@@ -17,8 +17,9 @@ def part(start, end):
 
 
 def test_every_asset_is_served_under_a_strict_policy(api):
-    for file in WEB.iterdir():
-        reply = api.get("/" if file.name == "index.html" else f"/static/{file.name}")
+    for file in WEB.rglob("*.*"):
+        path = file.relative_to(WEB).as_posix()
+        reply = api.get("/" if path == "index.html" else f"/static/{path}")
         assert reply.content == file.read_bytes()
         policy = dict(
             rule.split(" ", 1) for rule in reply.headers["content-security-policy"].split("; ")
@@ -29,11 +30,11 @@ def test_every_asset_is_served_under_a_strict_policy(api):
 def test_an_unchanged_asset_is_not_sent_again(api):
     etag = api.get("/static/main.js").headers["etag"]
     assert api.get("/static/main.js", headers={"If-None-Match": etag}).status_code == 304
-    assert api.get("/static/api.js", headers={"If-None-Match": etag}).status_code == 200
+    assert api.get("/static/shared/api.js", headers={"If-None-Match": etag}).status_code == 200
 
 
 def test_only_the_assets_are_served(api):
-    for name in "missing.js", "..%2Fmain.py", "%00":
+    for name in "missing.js", "shared", "..%2Fmain.py", "%00":
         assert api.get(f"/static/{name}").status_code == 404
 
 

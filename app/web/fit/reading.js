@@ -1,12 +1,12 @@
 // What was read from the files, and what cleaning made of it.
 
-import { card } from "./cards.js";
-import { $, el, fill } from "./dom.js";
-import { fixed, plural, sum } from "./numbers.js";
+import { card } from "../shared/drawing/cards.js";
+import { $, el, fill } from "../shared/dom.js";
+import { fixed, plural, sum } from "../shared/numbers.js";
 import { askedOptions } from "./options.js";
-import { hint, pathText, table, terms, toolbar, warnings } from "./parts.js";
-import { measureTree } from "./tree.js";
-import { openViewer } from "./viewer.js";
+import { hint, pathText, table, terms, toolbar, warnings } from "../shared/parts.js";
+import { measureTree } from "../shared/drawing/tree.js";
+import { openViewer } from "../shared/drawing/viewer.js";
 
 const DRAWN = 4;
 const CLEANING = {

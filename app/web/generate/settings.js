@@ -1,11 +1,11 @@
 // The form that chooses the grids. It writes to the URL, and is filled from it.
 
-import { go, onAddress } from "./address.js";
-import { $, el, fill, onSubmit } from "./dom.js";
-import { knownModels, openModel, saveModel } from "./models.js";
-import { hint, items } from "./parts.js";
+import { go, onAddress } from "../shared/address.js";
+import { $, el, fill, onSubmit } from "../shared/dom.js";
+import { knownModels, openModel, saveModel } from "../shared/models.js";
+import { hint, items } from "../shared/parts.js";
 import { electricalFields } from "./request.js";
-import { Task } from "./task.js";
+import { Task } from "../shared/task.js";
 
 const opening = new Task($("model-status"));
 let [shownModel, wantedModel] = [null, null];

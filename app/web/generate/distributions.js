@@ -1,12 +1,12 @@
 // The model's distributions of size and height, with the grids on screen marked on them.
 
-import { fetchJson } from "./api.js";
-import { chart, niceStep } from "./charts.js";
-import { $, el, fill, svg } from "./dom.js";
-import { referenceTo } from "./models.js";
-import { brief, fixed, largest, percent, sum } from "./numbers.js";
-import { hint, legend } from "./parts.js";
-import { Task } from "./task.js";
+import { fetchJson } from "../shared/api.js";
+import { chart, niceStep } from "../shared/charts.js";
+import { $, el, fill, svg } from "../shared/dom.js";
+import { referenceTo } from "../shared/models.js";
+import { brief, fixed, largest, percent, sum } from "../shared/numbers.js";
+import { hint, legend } from "../shared/parts.js";
+import { Task } from "../shared/task.js";
 
 const SHOWN_SHARE = 0.99;
 const MOST_BARS = 45;

@@ -1,6 +1,6 @@
 // What to say about a grid, and about one of its buses.
 
-import { brief, fixed, metres, plural, sum } from "./numbers.js";
+import { brief, fixed, metres, plural, sum } from "../numbers.js";
 import { routeOf } from "./tree.js";
 
 const times = (parallel, text) => (parallel > 1 ? `${parallel} × ${text}` : text);

@@ -1,7 +1,7 @@
 // The curl and Python that do what the page has done. Every name from a user is quoted.
 
 import { serverUrl } from "./api.js";
-import { chosenFiles, chosenPaths } from "./files.js";
+import { chosenFiles, chosenPaths } from "../fit/files.js";
 import { apiKey } from "./key.js";
 
 const STREAM_FILES = { json: "grids.json", ndjson: "grids.ndjson", csv: "grids.csv" };

@@ -1,21 +1,21 @@
 // The view of generated grids: fetches those that the URL names, and shows them.
 
-import { current, go, onAddress } from "./address.js";
-import { fetchJson } from "./api.js";
-import { card, layoutOf } from "./cards.js";
-import { showCode } from "./code.js";
+import { current, go, onAddress } from "../shared/address.js";
+import { fetchJson } from "../shared/api.js";
+import { card, layoutOf } from "../shared/drawing/cards.js";
+import { showCode } from "../shared/code.js";
 import { markTrees, showDistributions } from "./distributions.js";
-import { $, fill } from "./dom.js";
+import { $, fill } from "../shared/dom.js";
 import { downloadRequest } from "./download.js";
-import { findModel, referenceTo } from "./models.js";
-import { fixed } from "./numbers.js";
-import { warnings } from "./parts.js";
+import { findModel, referenceTo } from "../shared/models.js";
+import { fixed } from "../shared/numbers.js";
+import { warnings } from "../shared/parts.js";
 import { electricalFields, gridsRequest } from "./request.js";
 import { showModel } from "./settings.js";
-import { gridSnippets } from "./snippets.js";
-import { Task } from "./task.js";
-import { measureTree } from "./tree.js";
-import { openViewer, viewedItem } from "./viewer.js";
+import { gridSnippets } from "../shared/snippets.js";
+import { Task } from "../shared/task.js";
+import { measureTree } from "../shared/drawing/tree.js";
+import { openViewer, viewedItem } from "../shared/drawing/viewer.js";
 
 /** Grids with more consumers than this get a row each. */
 const CROWDED = 250;

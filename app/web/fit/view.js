@@ -1,18 +1,18 @@
 // The view of the user's own networks: read them, fit them, then check the fit.
 
-import { fetchJson, uploadForm } from "./api.js";
+import { fetchJson, uploadForm } from "../shared/api.js";
 import { CHECK_SEED, clearCheck, runCheck } from "./check.js";
-import { showCode } from "./code.js";
-import { $, el, onSubmit } from "./dom.js";
+import { showCode } from "../shared/code.js";
+import { $, el, onSubmit } from "../shared/dom.js";
 import { chosenFiles, onFiles } from "./files.js";
-import { showFitted } from "./fitted.js";
-import { keepModel } from "./models.js";
-import { plural } from "./numbers.js";
+import { showFitted } from "./model.js";
+import { keepModel } from "../shared/models.js";
+import { plural } from "../shared/numbers.js";
 import { askedOptions, readingOptions } from "./options.js";
-import { Refusal } from "./problems.js";
+import { Refusal } from "../shared/problems.js";
 import { showReading } from "./reading.js";
-import { fitSnippets } from "./snippets.js";
-import { Task } from "./task.js";
+import { fitSnippets } from "../shared/snippets.js";
+import { Task } from "../shared/task.js";
 
 const task = new Task($("fit-status"), {
   form: $("options"),

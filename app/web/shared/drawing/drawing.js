@@ -1,8 +1,8 @@
 // Draws a placed tree as a handful of SVG paths, however many vertices it has.
 
-import { svg } from "./dom.js";
-import { round } from "./layouts.js";
-import { clamp } from "./numbers.js";
+import { svg } from "../dom.js";
+import { round } from "./placement.js";
+import { clamp } from "../numbers.js";
 import { routeOf } from "./tree.js";
 
 const WEIGHTS = 6;

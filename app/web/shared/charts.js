@@ -1,7 +1,7 @@
 // Axes, and the marks that go on them.
 
 import { el, svg } from "./dom.js";
-import { round } from "./layouts.js";
+import { round } from "./drawing/placement.js";
 import { brief } from "./numbers.js";
 
 const [WIDTH, HEIGHT] = [320, 150];

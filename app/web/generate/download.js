@@ -1,13 +1,13 @@
 // Saves grids in a format: a run of them from the sidebar, or the one that is enlarged.
 
-import { current, go, onAddress } from "./address.js";
-import { fetchFile } from "./api.js";
-import { $, el, fill, onSubmit, saveFile } from "./dom.js";
-import { findModel, referenceTo } from "./models.js";
-import { bytes } from "./numbers.js";
+import { current, go, onAddress } from "../shared/address.js";
+import { fetchFile } from "../shared/api.js";
+import { $, el, fill, onSubmit, saveFile } from "../shared/dom.js";
+import { findModel, referenceTo } from "../shared/models.js";
+import { bytes } from "../shared/numbers.js";
 import { fileRequest, gridsRequest, wholeNumber } from "./request.js";
-import { Task } from "./task.js";
-import { viewedItem } from "./viewer.js";
+import { Task } from "../shared/task.js";
+import { viewedItem } from "../shared/drawing/viewer.js";
 
 const MOST_GRIDS = 1_000_000;
 

@@ -1,9 +1,9 @@
 // A grid or a network as a small drawing that can be enlarged.
 
-import { el } from "./dom.js";
+import { el } from "../dom.js";
 import { draw } from "./drawing.js";
 import { electricalLine, shapeLine } from "./facts.js";
-import { LAYOUTS } from "./layouts.js";
+import { LAYOUTS } from "./placement.js";
 
 const SMALL = { width: 320, height: 216, zoom: 1, x: 0, y: 0 };
 const LARGE = {

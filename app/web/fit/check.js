@@ -1,11 +1,11 @@
 // The check: the model's grids against the networks, as a verdict, a table and figures.
 
-import { fetchFile, fetchJson, uploadForm } from "./api.js";
-import { chart } from "./charts.js";
-import { $, el, fill, saveFile, svg } from "./dom.js";
-import { brief, fixed, largest, meanAndSpread, percent, plural } from "./numbers.js";
-import { hint, legend, table } from "./parts.js";
-import { Task } from "./task.js";
+import { fetchFile, fetchJson, uploadForm } from "../shared/api.js";
+import { chart } from "../shared/charts.js";
+import { $, el, fill, saveFile, svg } from "../shared/dom.js";
+import { brief, fixed, largest, meanAndSpread, percent, plural } from "../shared/numbers.js";
+import { hint, legend, table } from "../shared/parts.js";
+import { Task } from "../shared/task.js";
 
 export const CHECK_SEED = 1;
 

@@ -1,12 +1,12 @@
 // The files to fit: chosen or dropped, loose or in folders.
 
-import { go } from "./address.js";
-import { fetchFile } from "./api.js";
-import { $, el, fill } from "./dom.js";
-import { bytes, plural, sum } from "./numbers.js";
-import { hint, pathText } from "./parts.js";
-import { Refusal } from "./problems.js";
-import { Task } from "./task.js";
+import { go } from "../shared/address.js";
+import { fetchFile } from "../shared/api.js";
+import { $, el, fill } from "../shared/dom.js";
+import { bytes, plural, sum } from "../shared/numbers.js";
+import { hint, pathText } from "../shared/parts.js";
+import { Refusal } from "../shared/problems.js";
+import { Task } from "../shared/task.js";
 
 const MOST_LISTED = 200;
 const EXAMPLE = { model: "brazil-lv", count: 60, seed: 1, format: "csv" };

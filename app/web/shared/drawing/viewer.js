@@ -1,14 +1,14 @@
 // One grid or network, enlarged: zoom, pan, and the facts of each bus.
 
-import { $, fill, onSubmit } from "./dom.js";
+import { $, fill, onSubmit } from "../dom.js";
 import { draw } from "./drawing.js";
 import { busFacts, gridFacts } from "./facts.js";
 import { ZOOM_STEP, watchGestures } from "./gestures.js";
-import { LAYOUTS } from "./layouts.js";
-import { clamp } from "./numbers.js";
-import { terms, warnings } from "./parts.js";
-import { clearProblems, placeProblems } from "./problems.js";
-import { wholeNumber } from "./request.js";
+import { LAYOUTS } from "./placement.js";
+import { clamp } from "../numbers.js";
+import { terms, warnings } from "../parts.js";
+import { clearProblems, placeProblems } from "../problems.js";
+import { wholeNumber } from "../../generate/request.js";
 
 const PICK_PIXELS = 24;
 const ROOM_WHEN_FOUND = 18;

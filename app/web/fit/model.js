@@ -1,10 +1,10 @@
 // The fitted model beside its rivals.
 
-import { $, el, fill } from "./dom.js";
-import { saveModel } from "./models.js";
-import { brief, fixed } from "./numbers.js";
-import { folded, hint, table, terms, toolbar, warnings } from "./parts.js";
-import { useModel } from "./settings.js";
+import { $, el, fill } from "../shared/dom.js";
+import { saveModel } from "../shared/models.js";
+import { brief, fixed } from "../shared/numbers.js";
+import { folded, hint, table, terms, toolbar, warnings } from "../shared/parts.js";
+import { useModel } from "../generate/settings.js";
 
 const RIVALS_SHOWN = 5;
 const KINDS = { igwt: "IGWT", splitting: "Splitting" };

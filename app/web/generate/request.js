@@ -1,8 +1,8 @@
 // From the text in the URL to a request for /simulate. The server judges the values.
 
-import { $ } from "./dom.js";
-import { clamp, fixed } from "./numbers.js";
-import { Refusal } from "./problems.js";
+import { $ } from "../shared/dom.js";
+import { clamp, fixed } from "../shared/numbers.js";
+import { Refusal } from "../shared/problems.js";
 
 const ON_SCREEN = 6;
 const VERTICES_ON_SCREEN = 30_000;

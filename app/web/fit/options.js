@@ -1,8 +1,8 @@
 // The reading options: their values, and pointing to those that a message asks for.
 
-import { $, el } from "./dom.js";
-import { Refusal, controlOf, fieldOf } from "./problems.js";
-import { realNumber } from "./request.js";
+import { $, el } from "../shared/dom.js";
+import { Refusal, controlOf, fieldOf } from "../shared/problems.js";
+import { realNumber } from "../generate/request.js";
 
 const form = $("options");
 const controls = [...$("reading-options").querySelectorAll("[name]")];
