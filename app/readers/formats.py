@@ -10,17 +10,18 @@ from app.core.counts import Counts
 from app.core.errors import MOST_REPORTED, InputError, Problem, for_each, listed, quoted
 from app.core.network import Network
 from app.readers.assemble.copies import drop_copies_of_circuits, warn_of_copies
-from app.readers.interface import FileReport, Reading, ReadLimits, ReadOptions, Upload
 from app.readers.interpret import graphml, node_link, own_json, pandapower, power_grid_model
 from app.readers.interpret.opendss import reader as opendss
 from app.readers.interpret.opendss.project import is_script
-from app.readers.interpret.tables.assembly import assemble
+from app.readers.interpret.tables.networks import read_tables
+from app.readers.interpret.tables.table import Table
 from app.readers.job import File, Job
 from app.readers.open import delimited, workbooks
 from app.readers.open.archives import is_clutter, unpack
 from app.readers.open.documents import documents, is_json
-from app.readers.open.table import Table
 from app.readers.open.text import head
+from app.readers.options import ReadLimits, ReadOptions
+from app.readers.upload import FileReport, Reading, Upload
 
 _LARGEST_TOTAL = 2**53
 _KNOWN = (
@@ -78,7 +79,7 @@ def read_files(uploads: Sequence[Upload], options: ReadOptions, limits: ReadLimi
     scripts = {file: None for file in plain if is_script(file, head(file, options.encoding))}
     if scripts:
         opendss.read(list(scripts), plain, job)
-    assemble(_read_each([f for f in plain if f.format is None and f not in scripts], job), job)
+    read_tables(_read_each([f for f in plain if f.format is None and f not in scripts], job), job)
     drop_copies_of_circuits(plain)
     warn_of_copies(plain)
     networks = _named_apart(plain)

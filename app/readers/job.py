@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from app.core.budget import checkpoint
 from app.core.errors import InputError, Place, TooLargeError, quoted
 from app.core.network import Network
-from app.readers.interface import ReadLimits, ReadOptions
+from app.readers.options import ReadLimits, ReadOptions
 
 _MOST_NOTES = 50
 _FREE_BYTES, _MOST_COMPRESSION = 8 * 2**20, 100

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from app.readers import ReadOptions
-from app.readers.interface import LengthUnit, Role
 from app.readers.open.text import is_encoding
+from app.readers.options import LengthUnit, Role
 from app.schemas.base import Schema
 
 _Name = Annotated[str, Field(min_length=1, max_length=1000)]

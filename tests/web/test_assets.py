@@ -3,7 +3,7 @@
 import re
 from typing import get_args
 
-from app.readers.interface import LengthUnit
+from app.readers.options import LengthUnit
 from app.schemas.electrical import ElectricalOptions
 from app.schemas.networks import UploadOptions
 from app.schemas.simulate import FORMATS

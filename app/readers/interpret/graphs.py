@@ -9,8 +9,8 @@ from app.core.network import Network
 from app.readers.interpret.tables import cells
 from app.readers.interpret.tables.edges import Draft, finish, repeated
 from app.readers.interpret.tables.headers import Header, Kind, roles_of
+from app.readers.interpret.tables.table import MOST_COLUMNS, Table
 from app.readers.job import File, Job
-from app.readers.open.table import MOST_COLUMNS, Table
 
 Attributes = dict[str, object]
 

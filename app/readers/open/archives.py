@@ -13,8 +13,8 @@ from contextlib import contextmanager, suppress
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.interface import Upload
 from app.readers.job import File, Job, over_limit
+from app.readers.upload import Upload
 
 _CHUNK = 2**20
 _LONGEST_PATH = 1000

@@ -8,8 +8,8 @@ from itertools import islice
 
 from app.core.errors import InputError, quoted
 from app.readers.interpret.tables.headers import by_position, subject_and_stem
+from app.readers.interpret.tables.table import HEADER_ROWS, Table, find_header, read_table, title_of
 from app.readers.job import File, Job
-from app.readers.open.table import HEADER_ROWS, Table, find_header, read_table, title_of
 from app.readers.open.text import decode, lines
 
 _SEPARATORS = ",;\t| "

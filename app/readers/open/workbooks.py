@@ -11,10 +11,10 @@ from typing import Any
 from app.core.budget import AbandonedError
 from app.core.errors import GridgroveError, TooLargeError, quoted
 from app.readers.interpret.tables.cells import text_of
+from app.readers.interpret.tables.table import MOST_COLUMNS, Table, read_table
 from app.readers.job import File, Job
 from app.readers.open.archives import zip_members
 from app.readers.open.markup import refuse_repeats
-from app.readers.open.table import MOST_COLUMNS, Table, read_table
 
 _OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _MOST_ROWS = 2**20

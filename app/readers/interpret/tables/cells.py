@@ -6,10 +6,10 @@ import unicodedata
 from contextlib import suppress
 
 from app.core.errors import listed, quoted
-from app.readers.interface import ReadOptions, Role
 from app.readers.interpret.tables.headers import key, length_unit
+from app.readers.interpret.tables.table import Table
 from app.readers.interpret.units import METRES, NO_UNIT
-from app.readers.open.table import Table
+from app.readers.options import ReadOptions, Role
 
 MISSING = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "unknown"}
 MISSING |= {"<null>", "(null)", "(blank)"}

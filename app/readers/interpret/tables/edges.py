@@ -7,11 +7,11 @@ from itertools import groupby
 from app.core.errors import InputError, listed, quoted
 from app.core.network import Network, tops
 from app.readers.assemble.supplies import divide
-from app.readers.interface import Role
 from app.readers.interpret.tables import cells
 from app.readers.interpret.tables.headers import key
+from app.readers.interpret.tables.table import Table
 from app.readers.job import Job
-from app.readers.open.table import Table
+from app.readers.options import Role
 
 _NO_PARENT = {"-1", "NA", "N/A", "NaN", "nan", "NULL", "null", "None", "none", "-"}
 

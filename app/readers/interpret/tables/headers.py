@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from app.readers.interface import Role
 from app.readers.interpret.units import METRES
+from app.readers.options import Role
 
 Kind = Literal["edges", "roots", "loads", "buses", "counts"]
 Columns = Mapping[Role, str | int | None]

@@ -1,11 +1,8 @@
-"""What goes into `read_files`, and what comes out."""
+"""What a user may say about their files, and the limits that a server puts on them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
-
-from app.core.counts import Counts
-from app.core.network import Network
 
 Role = Literal[
     "network", "from", "to", "length", "unit", "open", "closed", "status",
@@ -14,13 +11,6 @@ Role = Literal[
 """What a column of a table can mean."""
 
 LengthUnit = Literal["mm", "cm", "m", "km", "in", "ft", "yd", "kft", "mi"]
-
-
-@dataclass(frozen=True)
-class Upload:
-    name: str
-    """May hold folders, as in "a/b/Master.dss". It is only a key, and is never opened on disk."""
-    data: bytes = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,20 +42,3 @@ class ReadLimits:
     max_redirect_depth: int = 20
     max_edges: int = 5_000_000
     """Edges plus loads, over all the files."""
-
-
-@dataclass(frozen=True)
-class FileReport:
-    name: str
-    format: str | None
-    """None for a file that was left out."""
-    networks: int
-    notes: list[str]
-
-
-@dataclass(frozen=True)
-class Reading:
-    networks: list[Network]
-    counts: Counts | None
-    files: list[FileReport]
-    warnings: list[str]

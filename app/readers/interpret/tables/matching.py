@@ -8,11 +8,11 @@ from itertools import compress
 from app.core.budget import checkpoint
 from app.core.errors import listed
 from app.core.network import Network
-from app.readers.interface import Role
 from app.readers.interpret.tables import cells
 from app.readers.interpret.tables.edges import Draft, repeated, require, runs
+from app.readers.interpret.tables.table import Table
 from app.readers.job import Job
-from app.readers.open.table import Table
+from app.readers.options import Role
 
 _SEPARATE = "Add a network column to each table, or give each network's tables their own folder."
 

@@ -4,22 +4,22 @@ from collections import defaultdict
 from dataclasses import replace
 
 from app.core.errors import listed, quoted
-from app.readers.interface import Role
 from app.readers.interpret.tables import cells
-from app.readers.interpret.tables.companions import attach
+from app.readers.interpret.tables.doubts import report_unused
 from app.readers.interpret.tables.edges import finish
 from app.readers.interpret.tables.headers import key
-from app.readers.interpret.tables.parts import drafts_of
-from app.readers.interpret.tables.unused import report_unused
+from app.readers.interpret.tables.joining import drafts_of
+from app.readers.interpret.tables.matching import attach
+from app.readers.interpret.tables.table import Table
 from app.readers.job import Job
-from app.readers.open.table import Table
+from app.readers.options import Role
 
 _BUS_ROLES: tuple[Role, ...] = ("from", "to", "bus", "root")
 _KEPT_ROLES: tuple[Role, ...] = ("network", "open", "closed", "status")
 _COUNT_ROLES: tuple[Role, ...] = ("generation", "offspring", "count")
 
 
-def assemble(tables: list[Table], job: Job) -> None:
+def read_tables(tables: list[Table], job: Job) -> None:
     """Give each table's file its networks or its counts."""
     _check_mapping(tables, job)
     for table in tables:

@@ -3,9 +3,9 @@
 import re
 
 from app.core.errors import listed, quoted
-from app.readers.interface import Role
 from app.readers.interpret.tables.headers import Columns, Kind, key
-from app.readers.open.table import Table
+from app.readers.interpret.tables.table import Table
+from app.readers.options import Role
 
 _STATE = r"status$|state$|energi[sz]ed|inservice|inuse|abandoned|^open|open$"
 _AMOUNT = (

@@ -8,7 +8,6 @@ from functools import cached_property
 from itertools import chain, compress, groupby, islice
 
 from app.core.errors import InputError, listed, quoted
-from app.readers.interface import Role
 from app.readers.interpret.tables.headers import (
     Header,
     by_position,
@@ -18,6 +17,7 @@ from app.readers.interpret.tables.headers import (
 )
 from app.readers.interpret.units import METRES
 from app.readers.job import File, Job
+from app.readers.options import Role
 
 Rows = Iterable[tuple[int, list[str]]]
 """Each row's cells, with its number as an editor or a spreadsheet shows it."""

@@ -7,8 +7,8 @@ from itertools import compress
 from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.interpret.tables.edges import Draft, read_edges
+from app.readers.interpret.tables.table import Table
 from app.readers.job import Job
-from app.readers.open.table import Table
 
 
 def drafts_of(tables: list[Table], job: Job) -> list[Draft]:
