@@ -9,13 +9,13 @@ from app.core.budget import checkpoint
 from app.core.counts import Counts
 from app.core.errors import MOST_REPORTED, InputError, Problem, for_each, listed, quoted
 from app.core.network import Network
-from app.readers.assemble.copies import drop_copies_of_circuits, warn_of_copies
+from app.readers.assemble.duplicate_networks import drop_copies_of_circuits, warn_of_copies
+from app.readers.context import File, ReadContext
 from app.readers.interpret import graphml, node_link, own_json, pandapower, power_grid_model
 from app.readers.interpret.opendss import reader as opendss
 from app.readers.interpret.opendss.project import is_script
 from app.readers.interpret.tables.networks import read_tables
 from app.readers.interpret.tables.table import Table
-from app.readers.job import File, Job
 from app.readers.open import delimited, workbooks
 from app.readers.open.archives import is_clutter, unpack
 from app.readers.open.documents import documents, is_json
@@ -29,7 +29,7 @@ _KNOWN = (
     "gridgrove"
 )
 
-_JSON_FORMATS: dict[str, tuple[Callable[[Any], bool], Callable[[File, Any, Job], None]]] = {
+_JSON_FORMATS: dict[str, tuple[Callable[[Any], bool], Callable[[File, Any, ReadContext], None]]] = {
     "pandapower": (pandapower.matches, pandapower.read),
     "power_grid_model": (power_grid_model.matches, power_grid_model.read),
     "node_link": (node_link.matches, node_link.read),
@@ -37,18 +37,18 @@ _JSON_FORMATS: dict[str, tuple[Callable[[Any], bool], Callable[[File, Any, Job],
 }
 
 
-def _read_json(file: File, job: Job) -> None:
-    stream = documents(file, job)
+def _read_json(file: File, context: ReadContext) -> None:
+    stream = documents(file, context)
     line, document = next(stream)
     if own_json.is_line(document) and (line or "error" in document):
         file.format = "ndjson"
         for number, item in chain([(line, document)], stream):
-            own_json.read_line(file, number or 1, item, job)
+            own_json.read_line(file, number or 1, item, context)
         return
     for name, (matches, read) in _JSON_FORMATS.items():
         if line is None and matches(document):
             file.format = name
-            read(file, document, job)
+            read(file, document, context)
             return
     if isinstance(document, dict) and document.keys() & {"reach", "offspring"}:
         file.warn('Left out: it is a model. Give it as "model", or on the page open it as one.')
@@ -57,7 +57,7 @@ def _read_json(file: File, job: Job) -> None:
 
 
 _FORMATS: dict[
-    str, tuple[Callable[[File, str], bool], Callable[[File, Job], list[Table] | None]]
+    str, tuple[Callable[[File, str], bool], Callable[[File, ReadContext], list[Table] | None]]
 ] = {
     "xlsx": (workbooks.is_xlsx, workbooks.read_xlsx),
     "xls": (workbooks.is_xls, workbooks.read_xls),
@@ -73,13 +73,15 @@ A reader gives the file its networks, or returns tables, which need the other fi
 
 def read_files(uploads: Sequence[Upload], options: ReadOptions, limits: ReadLimits) -> Reading:
     """The networks or counts in these files. Raises InputError or TooLargeError."""
-    job = Job(options, limits, sum(len(upload.data) for upload in uploads))
-    files = unpack(uploads, job)
+    context = ReadContext(options, limits, sum(len(upload.data) for upload in uploads))
+    files = unpack(uploads, context)
     plain = [file for file in files if file.format is None and not is_clutter(file)]
     scripts = {file: None for file in plain if is_script(file, head(file, options.encoding))}
     if scripts:
-        opendss.read(list(scripts), plain, job)
-    read_tables(_read_each([f for f in plain if f.format is None and f not in scripts], job), job)
+        opendss.read(list(scripts), plain, context)
+    read_tables(
+        _read_each([f for f in plain if f.format is None and f not in scripts], context), context
+    )
     drop_copies_of_circuits(plain)
     warn_of_copies(plain)
     networks = _named_apart(plain)
@@ -93,16 +95,16 @@ def read_files(uploads: Sequence[Upload], options: ReadOptions, limits: ReadLimi
     return Reading(networks, counts, reports, _warnings(files) + _unread_tables(plain))
 
 
-def _read_each(files: list[File], job: Job) -> list[Table]:
-    return list(chain.from_iterable(for_each(lambda file: _read(file, job), files)))
+def _read_each(files: list[File], context: ReadContext) -> list[Table]:
+    return list(chain.from_iterable(for_each(lambda file: _read(file, context), files)))
 
 
-def _read(file: File, job: Job) -> list[Table]:
+def _read(file: File, context: ReadContext) -> list[Table]:
     checkpoint()
-    start = head(file, job.options.encoding)
+    start = head(file, context.options.encoding)
     for name, (matches, read) in _FORMATS.items():
         if matches(file, start):
-            tables = read(file, job) or []
+            tables = read(file, context) or []
             if tables or file.networks:
                 file.format = file.format or name
             return tables

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from app.core.errors import listed, quoted
 from app.core.network import Network
 from app.readers.assemble.supplies import divide, neighbours_of, spread
-from app.readers.job import File, Job
+from app.readers.context import File, ReadContext
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,14 @@ class Circuit:
         self.couplers.append((a, b))
 
 
-def low_voltage_networks(file: File, circuit: Circuit, job: Job, root: str | None) -> list[Network]:
+def low_voltage_networks(
+    file: File, circuit: Circuit, context: ReadContext, root: str | None
+) -> list[Network]:
     """One network for each bus that a transformer or a source supplies at low voltage.
 
     `root` is the option of that name, as the format spells its buses.
     """
-    limit = job.options.low_voltage_kv
+    limit = context.options.low_voltage_kv
     circuit = _with_series_transformers(circuit, limit)
     if circuit.switched_off:
         file.note(f"Left out {circuit.switched_off:,} element(s) that are open or out of service.")
@@ -77,7 +79,7 @@ def low_voltage_networks(file: File, circuit: Circuit, job: Job, root: str | Non
         spread(neighbours, high, above)
     del neighbours
     whole = _low_voltage_part(file, circuit, above, _busbars(circuit, names))
-    networks = divide(file, whole, names, split=job.options.split_meshes)
+    networks = divide(file, whole, names, split=context.options.split_meshes)
     if len(networks) == 1:
         networks[0].name = file.title
     return networks

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from app.core.budget import checkpoint
 from app.core.errors import listed
 from app.core.network import Network
-from app.readers.job import File
+from app.readers.context import File
 
 UPSTREAM = "(upstream grid)"
 """The bus that joins transformers which feed one mesh, and so closes their loop."""

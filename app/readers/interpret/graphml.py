@@ -7,9 +7,9 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
+from app.readers.context import File, ReadContext
 from app.readers.interpret.graphs import Attributes, Graph, networks_of
 from app.readers.interpret.tables.cells import Number
-from app.readers.job import File, Job
 from app.readers.open.markup import refuse_repeats
 from app.readers.open.text import decode, is_encoding
 
@@ -24,13 +24,13 @@ def matches(file: File, head: str) -> bool:
     return head.startswith("<") and bool(named)
 
 
-def read(file: File, job: Job) -> None:
+def read(file: File, context: ReadContext) -> None:
     declared = match[1].decode() if (match := _DECLARED.match(file.data)) else ""
     # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
     trusted = is_encoding(declared) and not declared.lower().startswith("utf")
-    text = decode(file, job.options.encoding or (declared if trusted else None)).lstrip()
+    text = decode(file, context.options.encoding or (declared if trusted else None)).lstrip()
     refuse_repeats(file, text.encode("utf-8", "replace"))
-    builder = _Builder(file, job)
+    builder = _Builder(file, context)
     parser = DefusedXMLParser(target=builder)
     try:
         for start in range(0, len(text), _CHUNK):
@@ -43,17 +43,17 @@ def read(file: File, job: Job) -> None:
             "xml_syntax",
         ) from None
     for graph in builder.graphs:
-        file.networks += networks_of(file, graph, job)
+        file.networks += networks_of(file, graph, context)
 
 
 class _Builder:
     """The parser's target. A graph inside a node, as yEd writes a group, joins the outer graph."""
 
-    def __init__(self, file: File, job: Job) -> None:
+    def __init__(self, file: File, context: ReadContext) -> None:
         self.file = file
-        self.job = job
+        self.context = context
         self.graphs: list[Graph] = []
-        self.nodes = job.allowance(2, "nodes")
+        self.nodes = context.allowance(2, "nodes")
         self.keys: dict[str, dict[str, str]] = {}
         self.defaults: dict[str, Attributes] = {"graph": {}, "node": {}, "edge": {}}
         self.stack: list[tuple[str, dict[str, str], Attributes]] = []
@@ -72,7 +72,7 @@ class _Builder:
             )
         if values:
             steps = len(values) + sum(len(str(value)) for value in values.values()) // 100
-            self.job.expand(steps, self.file, "it has many default values. Remove unused keys.")
+            self.context.expand(steps, self.file, "it has many default values. Remove unused keys.")
         if tag == "key":
             self.keys[xml.get("id", "")] = xml
         elif tag == "graph":
@@ -110,7 +110,7 @@ class _Builder:
             self.nodes.spend(1, self.file)
             graph.nodes[self._required(tag, xml, "id", len(graph.nodes))] = values
         elif tag == "edge":
-            self.job.edges.spend(1, self.file)
+            self.context.edges.spend(1, self.file)
             a, b = (self._required(tag, xml, end, len(graph.edges)) for end in ("source", "target"))
             graph.edges.append((a, b, values))
             if "directed" in xml:

@@ -5,8 +5,8 @@ from typing import Any
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
+from app.readers.context import File, ReadContext
 from app.readers.interpret.graphs import Graph, networks_of
-from app.readers.job import File, Job
 from app.readers.open.documents import as_list, as_object, flag, identifier
 
 
@@ -21,7 +21,7 @@ def matches(document: Any) -> bool:
     )
 
 
-def read(file: File, document: Any, job: Job) -> None:
+def read(file: File, document: Any, context: ReadContext) -> None:
     graph = Graph(flag(file, document.get("directed", False), "field", "directed"))
     if isinstance(document.get("graph"), dict):
         graph.attributes = document["graph"]
@@ -30,7 +30,7 @@ def read(file: File, document: Any, job: Job) -> None:
         node = item if isinstance(item, dict) else {"id": item}
         graph.nodes[_id(file, node.get("id", node.get("name", at - 1)), "node", at)] = node
     links = as_list(file, document.get("links", document.get("edges")), "field", "edges")
-    job.edges.spend(len(links), file)
+    context.edges.spend(len(links), file)
     for at, item in enumerate(links, 1):
         checkpoint()
         link = as_object(file, item, "edge", at)
@@ -39,7 +39,7 @@ def read(file: File, document: Any, job: Job) -> None:
             (source, _id(file, link.get("target", link.get("to")), "edge", at), link)
         )
     _resolve_positions(file, graph)
-    file.networks += networks_of(file, graph, job)
+    file.networks += networks_of(file, graph, context)
 
 
 def _id(file: File, value: Any, *place: str | int) -> str:

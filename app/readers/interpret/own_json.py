@@ -6,7 +6,7 @@ from typing import Any
 
 from app.core.errors import Place, listed
 from app.core.network import Network, network_from_parents
-from app.readers.job import File, Job
+from app.readers.context import File, ReadContext
 from app.readers.open.documents import as_list, as_object, identifier, number, shown
 
 _EDGE_FIELDS = ("name", "index", "edges", "root", "loads", "lengths_m")
@@ -26,20 +26,20 @@ def matches(document: Any) -> bool:
     )
 
 
-def read(file: File, document: Any, job: Job) -> None:
+def read(file: File, document: Any, context: ReadContext) -> None:
     if isinstance(document, list):
         document = {"counts" if _is_count(document[0]) else "networks": document}
     if _is_network(document):
-        file.networks.append(_network(file, document, job, file.title, ()))
+        file.networks.append(_network(file, document, context, file.title, ()))
         return
     for field in ("grids", "networks"):
         for at, item in enumerate(as_list(file, document.get(field) or [], "field", field)):
-            file.networks.append(_network(file, item, job, str(at), (field, at)))
+            file.networks.append(_network(file, item, context, str(at), (field, at)))
     if not file.networks:
-        _read_counts(file, document.get("counts"), job)
+        _read_counts(file, document.get("counts"), context)
 
 
-def read_line(file: File, line: int, document: Any, job: Job) -> None:
+def read_line(file: File, line: int, document: Any, context: ReadContext) -> None:
     """One line of NDJSON."""
     if isinstance(document, dict) and "error" in document:
         raise file.error(
@@ -47,7 +47,7 @@ def read_line(file: File, line: int, document: Any, job: Job) -> None:
             "failed_stream",
             *("line", line),
         )
-    file.networks.append(_network(file, document, job, str(line), ("line", line)))
+    file.networks.append(_network(file, document, context, str(line), ("line", line)))
 
 
 def is_line(document: Any) -> bool:
@@ -62,19 +62,21 @@ def _is_count(item: Any) -> bool:
     return isinstance(item, dict) and "generation" in item and "count" in item
 
 
-def _network(file: File, item: Any, job: Job, default_name: str, place: Place) -> Network:
+def _network(
+    file: File, item: Any, context: ReadContext, default_name: str, place: Place
+) -> Network:
     item = as_object(file, item, *place)
     given = [item[field] for field in ("name", "index") if item.get(field) not in (None, "")]
     name = identifier(file, given[0], *place, "field", "name") if given else default_name
     if item.get("parents") is not None:
         parents = as_list(file, item["parents"], *place, "field", "parents")
-        job.edges.spend(len(parents), file)
+        context.edges.spend(len(parents), file)
         indices = [_whole(file, parent, -1, *place, "field", "parents") for parent in parents]
         lengths = _lengths(file, item, len(parents), place)
         return network_from_parents(name, (*file.loc, *place), indices, lengths)
     edges = as_list(file, item.get("edges"), *place, "field", "edges")
-    job.edges.spend(len(edges), file)
-    network = Network(name, (*file.loc, *place), root=job.options.root)
+    context.edges.spend(len(edges), file)
+    network = Network(name, (*file.loc, *place), root=context.options.root)
     for at, edge in enumerate(edges):
         if not isinstance(edge, list) or len(edge) != 2:
             raise file.error(
@@ -86,7 +88,7 @@ def _network(file: File, item: Any, job: Job, default_name: str, place: Place) -
         network.root = identifier(file, item["root"], *place, "field", "root")
     if item.get("loads") is not None:
         loads = as_list(file, item["loads"], *place, "field", "loads")
-        job.edges.spend(len(loads), file)
+        context.edges.spend(len(loads), file)
         network.loads = [identifier(file, bus, *place, "field", "loads") for bus in loads]
     network.lengths_m = _lengths(file, item, len(edges), place)
     if unknown := sorted(item.keys() - {*_EDGE_FIELDS, "parents"}):
@@ -110,8 +112,8 @@ def _lengths(file: File, item: dict[str, Any], entries: int, place: Place) -> li
     return lengths
 
 
-def _read_counts(file: File, rows: Any, job: Job) -> None:
-    job.edges.spend(len(as_list(file, rows, "field", "counts")), file)
+def _read_counts(file: File, rows: Any, context: ReadContext) -> None:
+    context.edges.spend(len(as_list(file, rows, "field", "counts")), file)
     for at, item in enumerate(rows):
         row = as_object(file, item, "counts", at)
         generation, offspring, count = (

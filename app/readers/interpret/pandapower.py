@@ -12,8 +12,8 @@ from typing import Any
 from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.assemble.circuit import Circuit, Terminal, Transformer, low_voltage_networks
+from app.readers.context import File, ReadContext
 from app.readers.interpret.units import length_or_nan
-from app.readers.job import File, Job
 from app.readers.open.documents import as_list, as_object, flag, identifier, number, parse
 
 _WINDINGS = {"trafo": ("t", ["hv", "lv"]), "trafo3w": ("t3", ["hv", "mv", "lv"])}
@@ -32,16 +32,16 @@ def matches(document: Any) -> bool:
     return tables or document.get("_class") == "pandapowerNet"
 
 
-def read(file: File, document: Any, job: Job) -> None:
-    net = _Net(file, as_object(file, _unwrapped(file, document, "net"), "table", "net"), job)
+def read(file: File, document: Any, context: ReadContext) -> None:
+    net = _Net(file, as_object(file, _unwrapped(file, document, "net"), "table", "net"), context)
     net.read_switches()
     net.read_branches()
     net.read_transformers()
     net.read_sources_and_loads()
-    root = job.options.root
+    root = context.options.root
     if root is not None and root not in net.names.values():
         root = net.names.get(root, root)
-    file.networks += low_voltage_networks(file, net.circuit, job, root)
+    file.networks += low_voltage_networks(file, net.circuit, context, root)
 
 
 def _unwrapped(file: File, value: Any, table: str) -> Any:
@@ -73,10 +73,10 @@ class _Row:
 
 
 class _Net:
-    def __init__(self, file: File, tables: dict[str, Any], job: Job) -> None:
+    def __init__(self, file: File, tables: dict[str, Any], context: ReadContext) -> None:
         self.file = file
         self.tables = tables
-        self.job = job
+        self.context = context
         self.circuit = Circuit()
         self.opened: dict[tuple[str, str], set[str]] = {}
         """For a kind of element and its index, the buses at which a switch is open."""
@@ -110,7 +110,7 @@ class _Net:
             index = list(dict.fromkeys(i for cells in by_column.values() for i in cells))
             rows = ({name: cells.get(i) for name, cells in by_column.items()} for i in index)
         if table != "bus":
-            self.job.edges.spend(len(index), file)
+            self.context.edges.spend(len(index), file)
         for label, cells in zip(index, rows, strict=True):
             checkpoint()
             yield _Row(file, table, identifier(file, label, *place), cells)

@@ -7,7 +7,7 @@ from typing import Any
 from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.assemble.circuit import Circuit, Terminal, Transformer, low_voltage_networks
-from app.readers.job import File, Job
+from app.readers.context import File, ReadContext
 from app.readers.open.documents import as_list, as_object, flag, identifier, number, shown
 
 _TWO_ENDS = [("from_node", "from_status"), ("to_node", "to_status")]
@@ -23,7 +23,7 @@ def matches(document: Any) -> bool:
     return has_nodes or {"version", "type", "data"} <= document.keys()
 
 
-def read(file: File, document: Any, job: Job) -> None:
+def read(file: File, document: Any, context: ReadContext) -> None:
     if document.get("type", "input") != "input":
         file.note(f'Left out: its type is {shown(document["type"])}, and only "input" has a grid.')
         return
@@ -31,7 +31,7 @@ def read(file: File, document: Any, job: Job) -> None:
     if isinstance(data, list) and len(data) == 1:
         data = data[0]
     layouts = as_object(file, document.get("attributes") or {}, "field", "attributes")
-    dataset = _Dataset(file, as_object(file, data, "field", "data"), layouts, job)
+    dataset = _Dataset(file, as_object(file, data, "field", "data"), layouts, context)
     nodes = list(dataset.items("node"))
     if "data" not in document and not any("u_rated" in node.values for node in nodes):
         file.note("Left out: its nodes have no u_rated, so it is not an input dataset.")
@@ -40,7 +40,7 @@ def read(file: File, document: Any, job: Job) -> None:
         node.id("id"): number(file, node.values.get("u_rated"), *node.place("u_rated")) / 1000
         for node in nodes
     }
-    file.networks += low_voltage_networks(file, dataset.circuit(), job, job.options.root)
+    file.networks += low_voltage_networks(file, dataset.circuit(), context, context.options.root)
 
 
 @dataclass(slots=True)
@@ -58,11 +58,13 @@ class _Item:
 
 
 class _Dataset:
-    def __init__(self, file: File, data: dict[str, Any], layouts: dict[str, Any], job: Job) -> None:
+    def __init__(
+        self, file: File, data: dict[str, Any], layouts: dict[str, Any], context: ReadContext
+    ) -> None:
         self.file = file
         self.data = data
         self.layouts = layouts
-        self.job = job
+        self.context = context
         self.kv: dict[str, float] = {}
 
     def items(self, *components: str) -> Iterator[_Item]:
@@ -71,7 +73,7 @@ class _Dataset:
             place = ("component", component)
             items = as_list(self.file, self.data.get(component, []), *place)
             layout = list(map(str, as_list(self.file, self.layouts.get(component, []), *place)))
-            self.job.edges.spend(0 if component == "node" else len(items), self.file)
+            self.context.edges.spend(0 if component == "node" else len(items), self.file)
             for at, item in enumerate(items):
                 checkpoint()
                 if isinstance(item, list) and len(item) == len(layout):

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.job import File, Job, over_limit
+from app.readers.context import File, ReadContext, over_limit
 from app.readers.upload import Upload
 
 _CHUNK = 2**20
@@ -28,24 +28,24 @@ _DAMAGE = (
 )  # fmt: skip
 
 
-def unpack(uploads: Sequence[Upload], job: Job) -> list[File]:
+def unpack(uploads: Sequence[Upload], context: ReadContext) -> list[File]:
     """Every file in order, each archive followed by its members, and all with distinct names."""
     waiting = [(File(_path(u.name[-_LONGEST_PATH:]), u.data), 0) for u in reversed(uploads)]
     for file, _ in waiting:
-        job.files.spend(1, file)
+        context.files.spend(1, file)
     files: list[File] = []
     copies: dict[str, int] = {}
     while waiting:
         file, depth = waiting.pop()
         _name_apart(file, copies)
         files.append(file)
-        if (kind := _kind(file, job)) is None:
+        if (kind := _kind(file, context)) is None:
             continue
-        if depth >= job.limits.max_archive_depth:
-            limit = f"{job.limits.max_archive_depth} archives inside one another"
+        if depth >= context.limits.max_archive_depth:
+            limit = f"{context.limits.max_archive_depth} archives inside one another"
             raise over_limit(file, limit, "max_archive_depth")
         with refusing_damage(file):
-            members = [m for m in _UNPACKERS[kind](file, job) if not _CLUTTER.search(m.name)]
+            members = [m for m in _UNPACKERS[kind](file, context) if not _CLUTTER.search(m.name)]
         file.format, file.data = kind, b""
         file.note(f"Holds {len(members):,} file(s).")
         waiting += [(member, depth + 1) for member in reversed(members)]
@@ -68,13 +68,15 @@ def refusing_damage(file: File) -> Iterator[None]:
         ) from None
 
 
-def zip_members(file: File, job: Job, wanted: Callable[[str], bool]) -> Iterator[tuple[str, bytes]]:
+def zip_members(
+    file: File, context: ReadContext, wanted: Callable[[str], bool]
+) -> Iterator[tuple[str, bytes]]:
     """Sizes are charged as declared, all before any is unpacked; `zipfile` holds them to that."""
     with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
         entries = [
             e for e in archive.infolist() if e.filename[-1:] not in "/\\" and wanted(e.filename)
         ]
-        job.unpack(sum(entry.file_size for entry in entries), file)
+        context.unpack(sum(entry.file_size for entry in entries), file)
         for entry in entries:
             if entry.flag_bits & 1:
                 raise file.error("it is encrypted. Save it without a password.", "encrypted")
@@ -95,7 +97,7 @@ def _spelling(entry: zipfile.ZipInfo) -> str:
     return entry.filename
 
 
-def _kind(file: File, job: Job) -> str | None:
+def _kind(file: File, context: ReadContext) -> str | None:
     data = file.data
     if is_clutter(file):
         return None
@@ -103,8 +105,8 @@ def _kind(file: File, job: Job) -> str | None:
         return "gzip"
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         # Even listing a zip takes memory for each entry. Workbooks inside it add to this count.
-        if data.count(b"PK\x01\x02") > 20 * job.limits.max_files + 1000:
-            raise over_limit(file, f"{job.limits.max_files:,} files", "max_files")
+        if data.count(b"PK\x01\x02") > 20 * context.limits.max_files + 1000:
+            raise over_limit(file, f"{context.limits.max_files:,} files", "max_files")
         return None if _is_document(file) else "zip"
     return "tar" if data[257:265] in (b"ustar\x0000", b"ustar  \0") else None
 
@@ -115,34 +117,36 @@ def _is_document(file: File) -> bool:
         return not {"[Content_Types].xml", "META-INF/manifest.xml"}.isdisjoint(archive.namelist())
 
 
-def _unzip(file: File, job: Job) -> list[File]:
+def _unzip(file: File, context: ReadContext) -> list[File]:
     def admit(name: str) -> bool:
         _member_name(file, name)
-        job.files.spend(1, file)
+        context.files.spend(1, file)
         return True
 
-    return [File(_member_name(file, name), data) for name, data in zip_members(file, job, admit)]
+    return [
+        File(_member_name(file, name), data) for name, data in zip_members(file, context, admit)
+    ]
 
 
-def _gunzip(file: File, job: Job) -> list[File]:
+def _gunzip(file: File, context: ReadContext) -> list[File]:
     # The size is not declared, so count it first: a bomb is then refused without being held.
     with gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
         while chunk := stream.read(_CHUNK):
-            job.unpack(len(chunk), file)
+            context.unpack(len(chunk), file)
         stream.seek(0)
         data = _drain(stream.read)
     name = file.title + {".gz": "", ".gzip": "", ".tgz": ".tar"}.get(file.suffix, ".unpacked")
     return [File(name, data)]
 
 
-def _untar(file: File, job: Job) -> list[File]:
+def _untar(file: File, context: ReadContext) -> list[File]:
     members = []
     with tarfile.open(fileobj=io.BytesIO(file.data), mode="r:") as archive:
         for entry in archive:
-            job.files.spend(1, file)
+            context.files.spend(1, file)
             name = _member_name(file, entry.name)
             if entry.isfile() and (member := archive.extractfile(entry)):
-                job.unpack(max(entry.size, 0), file)
+                context.unpack(max(entry.size, 0), file)
                 members.append(File(name, member.read()))
             elif not entry.isdir():
                 file.warn(f"Left out {quoted(entry.name)}, which is a link or a device.")

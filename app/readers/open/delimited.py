@@ -7,9 +7,9 @@ from contextlib import suppress
 from itertools import islice
 
 from app.core.errors import InputError, quoted
+from app.readers.context import File, ReadContext
 from app.readers.interpret.tables.headers import by_position, subject_and_stem
 from app.readers.interpret.tables.table import HEADER_ROWS, Table, find_header, read_table, title_of
-from app.readers.job import File, Job
 from app.readers.open.text import decode, lines
 
 _SEPARATORS = ",;\t| "
@@ -22,8 +22,8 @@ def matches(_file: File, head: str) -> bool:
     return bool(head) and not head.startswith(("<?xml", "<svg", "<html", "<!DOCTYPE", "%PDF"))
 
 
-def read(file: File, job: Job) -> list[Table]:
-    text = decode(file, job.options.encoding)
+def read(file: File, context: ReadContext) -> list[Table]:
+    text = decode(file, context.options.encoding)
     if (failure := text.rfind(_FAILURE)) >= 0:
         raise file.error(
             "the export failed here, so the file is incomplete. Export it again.",
@@ -31,7 +31,9 @@ def read(file: File, job: Job) -> list[Table]:
             *("line", text.count("\n", 0, failure) + 1),
         )
     declared = _DECLARED.match(text)
-    separator = job.options.separator or (declared[1] if declared else _separator(file, text, job))
+    separator = context.options.separator or (
+        declared[1] if declared else _separator(file, text, context)
+    )
     if len(separator) != 1 or separator in '"\n\r':
         raise file.error(
             f'{quoted(separator)} cannot separate cells. Set "separator" to one character.',
@@ -41,11 +43,11 @@ def read(file: File, job: Job) -> list[Table]:
         text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
     top = _top(file, text, separator)
     # Text that is no table need not be valid as one, so it is not parsed beyond its top.
-    is_table = by_position(job.options.columns) or find_header(top, _subject(file), job)
+    is_table = by_position(context.options.columns) or find_header(top, _subject(file), context)
     if is_table:
-        job.allowance(2, "lines in a table").spend(text.count("\n"), file)
+        context.allowance(2, "lines in a table").spend(text.count("\n"), file)
     rows = _rows(file, text, separator) if is_table else top
-    table = read_table(file, None, rows, job, separator)
+    table = read_table(file, None, rows, context, separator)
     return [table] if table else []
 
 
@@ -53,12 +55,12 @@ def _subject(file: File) -> str | None:
     return subject_and_stem(title_of(file, None))[0]
 
 
-def _separator(file: File, text: str, job: Job) -> str:
+def _separator(file: File, text: str, context: ReadContext) -> str:
     """The one that gives the fullest header or, with no header, splits the most rows."""
 
     def merit(separator: str) -> tuple[int, int]:
         top = _top(file, text, separator)
-        if found := find_header(top, _subject(file), job):
+        if found := find_header(top, _subject(file), context):
             index, header = found
             if separator != " ":
                 return 2, len(header.positions)

@@ -9,7 +9,7 @@ import orjson
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.job import File, Job
+from app.readers.context import File, ReadContext
 from app.readers.open.text import GUESSED, decode, lines
 
 _SUFFIXES = (".json", ".ndjson", ".jsonl")
@@ -21,12 +21,12 @@ def is_json(file: File, head: str) -> bool:
     return is_named or head[:1] + after in ('{"', "{}", "[{", "[[")
 
 
-def documents(file: File, job: Job) -> Iterator[tuple[int | None, Any]]:
+def documents(file: File, context: ReadContext) -> Iterator[tuple[int | None, Any]]:
     """The file's one document, or the document on each line with the line's number."""
-    text = decode(file, job.options.encoding)
+    text = decode(file, context.options.encoding)
     # Parsed JSON takes many times the memory of its text, nearly all of it for these.
-    job.allowance(8, "JSON lists and objects").spend(text.count("[") + text.count("{"), file)
-    job.allowance(40, "JSON values").spend(text.count(","), file)
+    context.allowance(8, "JSON lists and objects").spend(text.count("[") + text.count("{"), file)
+    context.allowance(40, "JSON values").spend(text.count(","), file)
     first, _, rest = text.lstrip().partition("\n")
     is_stream = first.rstrip().endswith("}") and rest[:1000].lstrip().startswith("{")
     is_stream = is_stream and first.startswith("{")

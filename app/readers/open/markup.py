@@ -2,7 +2,7 @@
 
 import re
 
-from app.readers.job import File
+from app.readers.context import File
 
 _DECLARATION = re.compile(rb"<!(ENTITY|ATTLIST)")
 _LONG_NAMESPACE = re.compile(rb"""xmlns[^\s=]{0,100}\s*+=\s*+("[^"]{500}|'[^']{500})""")

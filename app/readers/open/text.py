@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.job import File
+from app.readers.context import File
 
 GUESSED = 'Text that is not UTF-8 was read as Windows-1252. Set "encoding" if it is in another.'
 

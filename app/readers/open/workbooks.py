@@ -10,9 +10,9 @@ from typing import Any
 
 from app.core.budget import AbandonedError
 from app.core.errors import GridgroveError, TooLargeError, quoted
+from app.readers.context import File, ReadContext
 from app.readers.interpret.tables.cells import text_of
 from app.readers.interpret.tables.table import MOST_COLUMNS, Table, read_table
-from app.readers.job import File, Job
 from app.readers.open.archives import zip_members
 from app.readers.open.markup import refuse_repeats
 
@@ -42,10 +42,10 @@ def is_xls(file: File, _head: str) -> bool:
     )
 
 
-def read_xlsx(file: File, job: Job) -> list[Table]:
+def read_xlsx(file: File, context: ReadContext) -> list[Table]:
     with _refusing_damage(file), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
-        with closing(_open_xlsx(_cell_parts(file, job))) as book:
+        with closing(_open_xlsx(_cell_parts(file, context))) as book:
             for sheet in book.worksheets:
                 # The size that a sheet declares is often wrong, in either direction.
                 sheet.reset_dimensions()
@@ -53,13 +53,13 @@ def read_xlsx(file: File, job: Job) -> list[Table]:
                 (s.title, s.sheet_state != "visible", s.iter_rows(values_only=True))
                 for s in book.worksheets
             )
-            return _tables(file, sheets, job)
+            return _tables(file, sheets, context)
 
 
-def read_xls(file: File, job: Job) -> list[Table]:
+def read_xls(file: File, context: ReadContext) -> list[Table]:
     with _refusing_damage(file):
         _check_sector_chains(file)
-        return _tables(file, _xls_sheets(file, job), job)
+        return _tables(file, _xls_sheets(file, context), context)
 
 
 @contextmanager
@@ -95,15 +95,17 @@ def _open_xlsx(parts: io.BytesIO) -> Any:
     return reader.wb
 
 
-def _cell_parts(file: File, job: Job) -> io.BytesIO:
+def _cell_parts(file: File, context: ReadContext) -> io.BytesIO:
     """The workbook without styles and pictures, unpacked and checked before it is parsed."""
-    tags = job.allowance(40, "XML tags")
+    tags = context.allowance(40, "XML tags")
     parts = io.BytesIO()
     with zipfile.ZipFile(parts, "w") as archive:
-        for name, data in zip_members(file, job, lambda name: bool(_NEEDED_PART.fullmatch(name))):
+        for name, data in zip_members(
+            file, context, lambda name: bool(_NEEDED_PART.fullmatch(name))
+        ):
             refuse_repeats(file, data)
             tags.spend(count := data.count(b"<"), file)
-            job.expand(5 * count, file, _SPARSE)
+            context.expand(5 * count, file, _SPARSE)
             starts = range(0, len(data) - _LARGEST_ELEMENT, _LARGEST_ELEMENT)
             if not all(_ROW_OR_TEXT.search(data, at, at + _LARGEST_ELEMENT) for at in starts):
                 raise _too_large(file, f"over {_LARGEST_ELEMENT:,} bytes in one row or text")
@@ -129,7 +131,7 @@ def _check_sector_chains(file: File) -> None:
                 sector = document.SSAT[sector]
 
 
-def _xls_sheets(file: File, job: Job) -> _Sheets:
+def _xls_sheets(file: File, context: ReadContext) -> _Sheets:
     import xlrd
 
     def value(cell: xlrd.sheet.Cell) -> object:
@@ -141,25 +143,27 @@ def _xls_sheets(file: File, job: Job) -> _Sheets:
         file_contents=file.data, logfile=io.StringIO(), on_demand=True, ragged_rows=True
     ) as book:
         for index in range(book.nsheets):
-            job.expand(len(file.data) // 100, file, _SPARSE)  # Sheets may overlap in the file.
+            context.expand(len(file.data) // 100, file, _SPARSE)  # Sheets may overlap in the file.
             sheet = book.sheet_by_index(index)
             rows = (list(map(value, row)) for row in sheet.get_rows())
             yield sheet.name, bool(sheet.visibility), rows
             book.unload_sheet(index)
 
 
-def _tables(file: File, sheets: _Sheets, job: Job) -> list[Table]:
-    cells = job.allowance(40, "cells")
+def _tables(file: File, sheets: _Sheets, context: ReadContext) -> list[Table]:
+    cells = context.allowance(40, "cells")
 
     def texts(rows: Iterable[Sequence[object]]) -> Iterator[tuple[int, list[str]]]:
         for number, row in enumerate(rows, 1):
             if number > _MOST_ROWS:
                 raise _too_large(file, f"a sheet with over {_MOST_ROWS:,} rows")
-            job.expand(len(row) + 1, file, _SPARSE)
+            context.expand(len(row) + 1, file, _SPARSE)
             if row:
                 cells.spend(len(row), file)
                 shown = list(map(text_of, row[:MOST_COLUMNS]))
-                job.expand(sum(map(len, shown)) // 20, file, _SPARSE)  # Cells share their texts.
+                context.expand(
+                    sum(map(len, shown)) // 20, file, _SPARSE
+                )  # Cells share their texts.
                 yield number, shown
 
     tables = []
@@ -167,7 +171,7 @@ def _tables(file: File, sheets: _Sheets, job: Job) -> list[Table]:
         if is_hidden:
             file.warn(f"Left out the hidden sheet {quoted(name)}. Unhide it to have it read.")
         else:
-            tables.append(read_table(file, name, texts(rows), job))
+            tables.append(read_table(file, name, texts(rows), context))
     return [table for table in tables if table]
 
 

@@ -6,8 +6,8 @@ import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 
+from app.readers.context import File, ReadContext
 from app.readers.interpret.opendss.syntax import parameters, statements
-from app.readers.job import File, Job
 from app.readers.open.text import decode
 
 REPEATS = 'its scripts repeat the same work many times. Remove the repeats, or set "master".'
@@ -37,17 +37,17 @@ class _Outline:
 
 
 class Project:
-    def __init__(self, files: list[File], job: Job) -> None:
-        self.job = job
+    def __init__(self, files: list[File], context: ReadContext) -> None:
+        self.context = context
         self._exact = {file.name: file for file in files}
         self._folded = {file.name.casefold(): file for file in reversed(files)}
-        self._lines = job.allowance(10, "lines of OpenDSS")
+        self._lines = context.allowance(10, "lines of OpenDSS")
         self._texts: dict[File, str] = {}
         self._outlines: dict[File, _Outline] = {}
 
     def text(self, file: File) -> str:
         if file not in self._texts:
-            self._texts[file] = decode(file, self.job.options.encoding)
+            self._texts[file] = decode(file, self.context.options.encoding)
             self._lines.spend(self._texts[file].count("\n"), file)
         return self._texts[file]
 
@@ -58,7 +58,7 @@ class Project:
         """
         parts = unicodedata.normalize("NFC", target[-1000:]).replace("\\", "/").split("/")
         for start in range(len(parts)):
-            self.job.expand(10 * len(folders), source, REPEATS)
+            self.context.expand(10 * len(folders), source, REPEATS)
             for folder in folders:
                 path = posixpath.normpath(posixpath.join(folder, "/".join(parts[start:])))
                 for name in (path, path + ".dss"):
@@ -95,7 +95,7 @@ class Project:
         files, seen = [top], {top}
         for file in files:
             includes = self._outline(file).includes
-            self.job.expand(5 + len(includes), top, REPEATS)
+            self.context.expand(5 + len(includes), top, REPEATS)
             new = [other for other in includes if other not in seen]
             seen.update(new)
             files += new

@@ -5,30 +5,30 @@ import math
 from app.core.budget import checkpoint
 from app.core.errors import InputError, listed, quoted
 from app.readers.assemble.circuit import Circuit, Terminal, Transformer, low_voltage_networks
+from app.readers.context import File, ReadContext
 from app.readers.interpret.opendss.elements import Element
 from app.readers.interpret.opendss.project import Project
 from app.readers.interpret.opendss.script import Script
 from app.readers.interpret.opendss.syntax import items
 from app.readers.interpret.units import METRES, NO_UNIT
-from app.readers.job import File, Job
 
 _DEFAULT_SOURCE_KV = 115.0
 _DEFAULT_WINDING_KV = 12.47
 
 
-def read(scripts: list[File], files: list[File], job: Job) -> None:
+def read(scripts: list[File], files: list[File], context: ReadContext) -> None:
     """Marks each of `files` that a master uses as OpenDSS, whatever it looked like."""
-    project = Project(files, job)
-    if job.options.master is None:
+    project = Project(files, context)
+    if context.options.master is None:
         groups = project.masters(project.tops(scripts))
     else:
-        groups = _chosen(project, scripts, job.options.master)
+        groups = _chosen(project, scripts, context.options.master)
     for rivals in groups:
         script = Script(project, rivals[0])
         script.follow()
         circuit = _circuit(script)
         for rival in rivals[1:]:
-            job.edges.left += len(circuit.starts)
+            context.edges.left += len(circuit.starts)
             other = Script(project, rival)
             other.follow()
             if _topology(_circuit(other)) != _topology(circuit):
@@ -36,14 +36,14 @@ def read(scripts: list[File], files: list[File], job: Job) -> None:
             for file in other.visits.keys() - script.visits.keys():
                 file.note(f"Left out, as it builds the same circuit as {quoted(rivals[0].name)}.")
         _report(script)
-        root = job.options.root and job.options.root.lower().partition(".")[0]
-        script.master.networks += low_voltage_networks(script.master, circuit, job, root)
+        root = context.options.root and context.options.root.lower().partition(".")[0]
+        script.master.networks += low_voltage_networks(script.master, circuit, context, root)
     folders = {rivals[0].folder for rivals in groups}
     for file in scripts:
         if file.format or file.notes:
             continue
         say = file.note if file.folder in folders else file.warn
-        if job.options.master:
+        if context.options.master:
             say = say if project.has_circuit(file) else file.note
             say('Left out: the file given as "master" does not redirect to this OpenDSS script.')
         else:
@@ -157,7 +157,7 @@ def _length_m(line: Element, script: Script) -> float:
         code := script.named["linecode"].get(line.values.get("linecode", ""))
     ):
         unit = code.values.get("units", "none")
-    metres = METRES.get(unit) or METRES.get(script.job.options.length_unit or "")
+    metres = METRES.get(unit) or METRES.get(script.context.options.length_unit or "")
     if metres is None and "length" in line.numbers:
         script.warnings[NO_UNIT] = None
     length = line.numbers.get("length", math.nan) * (metres or math.nan)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from app.core.errors import TooLargeError, quoted
+from app.readers.context import File, over_limit
 from app.readers.interpret.opendss.elements import (
     MOST_CONDUCTORS,
     PROPERTIES,
@@ -24,7 +25,6 @@ from app.readers.interpret.opendss.syntax import (
     parameters,
     statements,
 )
-from app.readers.job import File, over_limit
 
 _COMMANDS = (
     "new", "edit", "more", "m", "~", "select", "save", "show", "solve", "enable", "disable", "plot",
@@ -49,7 +49,7 @@ class _Frame:
 class Script:
     def __init__(self, project: Project, master: File) -> None:
         self.project = project
-        self.job = project.job
+        self.context = project.context
         self.master = master
         self.visits: Counter[File] = Counter()
         self.warnings: dict[str, None] = {}
@@ -119,7 +119,7 @@ class Script:
         return _VARIABLE.sub(meaning, value)
 
     def _spend(self, statements: int) -> None:
-        self.job.expand(10 * statements, self.master, REPEATS)
+        self.context.expand(10 * statements, self.master, REPEATS)
 
     def _new(self, words: Parameters) -> None:
         kind, _, name = _value(words).lower().partition(".")
@@ -137,7 +137,7 @@ class Script:
                     None
                 )
         else:
-            self.job.edges.spend(int(kind in ("line", "load")), self._frames[-1].file)
+            self.context.edges.spend(int(kind in ("line", "load")), self._frames[-1].file)
             self.named[kind][name] = Element(kind, name)
             self.elements.append(self.named[kind][name])
         self._active = self.named[kind][name]
@@ -247,7 +247,7 @@ class Script:
         self._enter(file)
 
     def _enter(self, file: File) -> None:
-        if len(self._frames) > (depth := self.job.limits.max_redirect_depth):
+        if len(self._frames) > (depth := self.context.limits.max_redirect_depth):
             raise over_limit(file, f"{depth} redirects inside one another", "max_redirect_depth")
         self.visits[file] += 1
         if self.visits[file] > _MOST_VISITS:

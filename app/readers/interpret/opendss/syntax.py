@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
-from app.readers.job import File
+from app.readers.context import File
 from app.readers.open.text import lines
 
 Parameter = tuple[str, str]

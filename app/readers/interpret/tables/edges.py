@@ -7,10 +7,10 @@ from itertools import groupby
 from app.core.errors import InputError, listed, quoted
 from app.core.network import Network, tops
 from app.readers.assemble.supplies import divide
+from app.readers.context import ReadContext
 from app.readers.interpret.tables import cells
 from app.readers.interpret.tables.headers import key
 from app.readers.interpret.tables.table import Table
-from app.readers.job import Job
 from app.readers.options import Role
 
 _NO_PARENT = {"-1", "NA", "N/A", "NaN", "nan", "NULL", "null", "None", "none", "-"}
@@ -50,19 +50,19 @@ def require(table: Table, role: Role) -> None:
         raise _empty_cell(table, table.columns[role].index(""), role)
 
 
-def repeated(table: Table, buses: list[str], counts: list[int], job: Job) -> list[str]:
+def repeated(table: Table, buses: list[str], counts: list[int], context: ReadContext) -> list[str]:
     """Each bus once for each of its consumers."""
-    job.edges.spend(total := sum(counts), table.file)
-    job.expand(10 * total, table.file, "it counts very many consumers. Check that column.")
+    context.edges.spend(total := sum(counts), table.file)
+    context.expand(10 * total, table.file, "it counts very many consumers. Check that column.")
     return [bus for bus, count in zip(buses, counts, strict=True) for _ in range(count)]
 
 
-def read_edges(table: Table, job: Job) -> list[Draft]:
+def read_edges(table: Table, context: ReadContext) -> list[Draft]:
     _drop_rows_without_ends(table)
     sources, targets = table.columns["from"], table.columns["to"]
-    lengths = cells.lengths_m(table, job.options)
+    lengths = cells.lengths_m(table, context.options)
     is_open = cells.out_of_use(table)
-    consumers = cells.consumers(table, job.options)
+    consumers = cells.consumers(table, context.options)
     drafts: dict[str | None, Draft] = {}
     for label, rows in runs(table):
         if label not in drafts:
@@ -72,7 +72,7 @@ def read_edges(table: Table, job: Job) -> list[Draft]:
         draft = drafts[label]
         if consumers is not None:
             ends = [b or a for a, b in zip(sources[rows], targets[rows], strict=True)]
-            draft.add_loads(repeated(table, ends, consumers[rows], job))
+            draft.add_loads(repeated(table, ends, consumers[rows], context))
         _add_rows(draft, rows, lengths, is_open)
     _check_lone_buses(table, drafts)
     _add_named_roots(table, drafts)
@@ -88,24 +88,24 @@ def read_edges(table: Table, job: Job) -> list[Draft]:
     return list(drafts.values())
 
 
-def finish(draft: Draft, job: Job) -> list[Network]:
+def finish(draft: Draft, context: ReadContext) -> list[Network]:
     """Settle the root. With several, there is a network for each."""
     network = draft.network
     roots = list(dict.fromkeys(draft.roots))
-    if job.options.root is not None and (network.sources or not roots):
-        roots = [job.options.root]
+    if context.options.root is not None and (network.sources or not roots):
+        roots = [context.options.root]
     if not roots and draft.opened:
         # A part behind an open switch has a top of its own, which is no root.
         starts, ends = zip(*draft.opened, strict=True)
         found = tops([*network.sources, *starts], [*network.targets, *ends])
         roots = found if len(found) == 1 else []
     if not roots and len(found := tops(network.sources, network.targets)) > 1:
-        if not job.options.split_roots:
+        if not context.options.split_roots:
             raise _several_roots(draft, found)
         roots = found
     if len(roots) > 1:
         names = {root: f"{network.name[:1000]}/{root}" for root in roots}
-        return divide(draft.table.file, network, names, split=job.options.split_meshes)
+        return divide(draft.table.file, network, names, split=context.options.split_meshes)
     network.root = roots[0] if roots else None
     return [network]
 

@@ -6,15 +6,15 @@ from itertools import compress
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
+from app.readers.context import ReadContext
 from app.readers.interpret.tables.edges import Draft, read_edges
 from app.readers.interpret.tables.table import Table
-from app.readers.job import Job
 
 
-def drafts_of(tables: list[Table], job: Job) -> list[Draft]:
+def drafts_of(tables: list[Table], context: ReadContext) -> list[Draft]:
     """Each table holds its own networks, unless its name or its buses join it to another."""
     by_label: dict[str | None, list[list[Draft]]] = defaultdict(list)
-    groups = _by_name(tables, job)
+    groups = _by_name(tables, context)
     for group in groups:
         by_label[group[0].label].append(group)
     for rivals in by_label.values():
@@ -28,13 +28,13 @@ def drafts_of(tables: list[Table], job: Job) -> list[Draft]:
     return drafts
 
 
-def _by_name(tables: list[Table], job: Job) -> list[list[Draft]]:
+def _by_name(tables: list[Table], context: ReadContext) -> list[list[Draft]]:
     """Together are "north_lines" and "north_switches", but not two tables of one name."""
     groups: list[list[Draft]] = []
     named: dict[tuple[str, str | None], list[Draft]] = {}
     for table in tables:
         is_part = table.subject in ("edges", "links", "roots")
-        for draft in read_edges(table, job):
+        for draft in read_edges(table, context):
             group = named.get((table.stem, draft.label)) if is_part else None
             if group and group[0].table.title != table.title:
                 group.append(draft)

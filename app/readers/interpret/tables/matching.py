@@ -8,21 +8,21 @@ from itertools import compress
 from app.core.budget import checkpoint
 from app.core.errors import listed
 from app.core.network import Network
+from app.readers.context import ReadContext
 from app.readers.interpret.tables import cells
 from app.readers.interpret.tables.edges import Draft, repeated, require, runs
 from app.readers.interpret.tables.table import Table
-from app.readers.job import Job
 from app.readers.options import Role
 
 _SEPARATE = "Add a network column to each table, or give each network's tables their own folder."
 
 
-def attach(tables: list[Table], drafts: list[Draft], job: Job) -> None:
+def attach(tables: list[Table], drafts: list[Draft], context: ReadContext) -> None:
     """Add roots and loads to `drafts`, and a draft for each transformer that has no edge."""
-    index = _Index(drafts, job)
+    index = _Index(drafts, context)
     for table in sorted(tables, key=lambda table: table.header.kind != "roots"):
         if drafts:
-            _attach(table, index, job)
+            _attach(table, index, context)
         else:
             table.note("Left out, as no table of edges lies in the same folder.", warn=True)
 
@@ -30,9 +30,9 @@ def attach(tables: list[Table], drafts: list[Draft], job: Job) -> None:
 class _Index:
     """Finds the network that a row is about."""
 
-    def __init__(self, drafts: list[Draft], job: Job) -> None:
+    def __init__(self, drafts: list[Draft], context: ReadContext) -> None:
         self.drafts = drafts
-        self.job = job
+        self.context = context
         self.labelled = {draft.table.stem for draft in drafts if draft.label}
         self.without_loads: dict[Table, list[Draft]] = defaultdict(list)
         self.by_stem: dict[str, list[Draft]] = defaultdict(list)
@@ -75,7 +75,9 @@ class _Index:
                     yield self._only(table, row, found), slice(row, row + 1)
 
     def _only(self, table: Table, row: int, found: list[Draft]) -> Draft | None:
-        self.job.expand(len(found), table.file, f"many networks use the same names. {_SEPARATE}")
+        self.context.expand(
+            len(found), table.file, f"many networks use the same names. {_SEPARATE}"
+        )
         if len(found) > 1:
             found = [draft for draft in found if draft.table.stem == table.stem] or found
         if len(found) > 1:
@@ -92,20 +94,22 @@ class _Index:
         """
         near = self.by_stem.get(table.stem, self.drafts)
         if not fed:
-            self.job.expand(len(near), table.file, f"many tables of loads are empty. {_SEPARATE}")
+            self.context.expand(
+                len(near), table.file, f"many tables of loads are empty. {_SEPARATE}"
+            )
         for edges in fed or {draft.table for draft in near}:
             for draft in self.without_loads.pop(edges, []):
                 draft.add_loads([])
 
 
-def _attach(table: Table, index: _Index, job: Job) -> None:
+def _attach(table: Table, index: _Index, context: ReadContext) -> None:
     kind = table.header.kind
     role: Role = "root" if kind == "roots" and "root" in table.columns else "bus"
     require(table, role)
     if unused := cells.out_of_use(table):
         table.keep([not mark for mark in unused])
     buses = table.columns[role]
-    counts = None if kind == "roots" else cells.consumers(table, job.options)
+    counts = None if kind == "roots" else cells.consumers(table, context.options)
     has_loads = kind == "loads" or counts is not None
     is_root = cells.root_marks(table) if kind == "buses" else [kind == "roots"] * len(buses)
     if kind == "buses" and not has_loads and not any(is_root):
@@ -122,7 +126,7 @@ def _attach(table: Table, index: _Index, job: Job) -> None:
         draft.roots += compress(buses[rows], is_root[rows])
         if has_loads:
             at = buses[rows]
-            draft.add_loads(repeated(table, at, counts[rows], job) if counts else at)
+            draft.add_loads(repeated(table, at, counts[rows], context) if counts else at)
     if fed and kind == "roots" and "network" in table.columns:
         for row in strays:
             index.add_without_edges(next(iter(fed)), table.columns["network"][row], buses[row])

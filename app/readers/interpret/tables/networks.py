@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from app.core.errors import listed, quoted
+from app.readers.context import ReadContext
 from app.readers.interpret.tables import cells
 from app.readers.interpret.tables.doubts import report_unused
 from app.readers.interpret.tables.edges import finish
@@ -11,7 +12,6 @@ from app.readers.interpret.tables.headers import key
 from app.readers.interpret.tables.joining import drafts_of
 from app.readers.interpret.tables.matching import attach
 from app.readers.interpret.tables.table import Table
-from app.readers.job import Job
 from app.readers.options import Role
 
 _BUS_ROLES: tuple[Role, ...] = ("from", "to", "bus", "root")
@@ -19,9 +19,9 @@ _KEPT_ROLES: tuple[Role, ...] = ("network", "open", "closed", "status")
 _COUNT_ROLES: tuple[Role, ...] = ("generation", "offspring", "count")
 
 
-def read_tables(tables: list[Table], job: Job) -> None:
+def read_tables(tables: list[Table], context: ReadContext) -> None:
     """Give each table's file its networks or its counts."""
-    _check_mapping(tables, job)
+    _check_mapping(tables, context)
     for table in tables:
         if table.header.kind == "counts":
             _read_counts(table)
@@ -29,21 +29,21 @@ def read_tables(tables: list[Table], job: Job) -> None:
         _transformers_as_roots(group)
         _drop_other_groupings(group)
         for table in group:
-            report_unused(table, job.options.columns)
+            report_unused(table, context.options.columns)
         cells.tidy_ids([(t, role) for t in group for role in _BUS_ROLES if role in t.columns])
         cells.tidy_ids([(t, "network") for t in group if "network" in t.columns])
-        drafts = drafts_of([table for table in group if table.header.kind == "edges"], job)
-        attach([table for table in group if table.header.kind != "edges"], drafts, job)
+        drafts = drafts_of([table for table in group if table.header.kind == "edges"], context)
+        attach([table for table in group if table.header.kind != "edges"], drafts, context)
         for draft in drafts:
-            draft.table.file.networks += finish(draft, job)
+            draft.table.file.networks += finish(draft, context)
         for table in {draft.table: None for draft in drafts if draft.network.loads is None}:
             table.note("There are no loads, so every leaf counts as a consumer.")
 
 
-def _check_mapping(tables: list[Table], job: Job) -> None:
+def _check_mapping(tables: list[Table], context: ReadContext) -> None:
     """A misspelt header in `columns` must not fall back to the usual names unnoticed."""
     headers = {key(cell) for table in tables for cell in table.header.cells}
-    for role, name in job.options.columns.items():
+    for role, name in context.options.columns.items():
         if tables and isinstance(name, str) and key(name) not in headers:
             raise tables[0].file.error(
                 f'"columns" gives {quoted(name)} as {role}, but no table has that header. This '

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import chain, compress, groupby, islice
 
 from app.core.errors import InputError, listed, quoted
+from app.readers.context import File, ReadContext
 from app.readers.interpret.tables.headers import (
     Header,
     by_position,
@@ -16,7 +17,6 @@ from app.readers.interpret.tables.headers import (
     subject_and_stem,
 )
 from app.readers.interpret.units import METRES
-from app.readers.job import File, Job
 from app.readers.options import Role
 
 Rows = Iterable[tuple[int, list[str]]]
@@ -77,12 +77,12 @@ def title_of(file: File, sheet: str | None) -> str:
     return sheet or file.title.rpartition("/")[2]
 
 
-def find_header(rows: Rows, subject: str | None, job: Job) -> tuple[int, Header] | None:
+def find_header(rows: Rows, subject: str | None, context: ReadContext) -> tuple[int, Header] | None:
     """The index of the header among `rows`. A title such as "Root" gives way to a fuller row."""
     found = None
     above = 0
     for index, (_, row) in enumerate(rows):
-        header = recognise(row[:MOST_COLUMNS], subject, job.options.columns)
+        header = recognise(row[:MOST_COLUMNS], subject, context.options.columns)
         filled = sum(map(bool, row))
         if header and list(header.positions) == ["root"] and above >= filled > 1:
             header = None  # The word "slack" or "root" in a row of data.
@@ -95,13 +95,13 @@ def find_header(rows: Rows, subject: str | None, job: Job) -> tuple[int, Header]
 
 
 def read_table(
-    file: File, sheet: str | None, rows: Rows, job: Job, separator: str | None = None
+    file: File, sheet: str | None, rows: Rows, context: ReadContext, separator: str | None = None
 ) -> Table | None:
     """The table in these rows, or None if they hold none that we know."""
     rest = (row for row in rows if any(row[1]))
     top = list(islice(rest, HEADER_ROWS))
     subject, _ = subject_and_stem(title_of(file, sheet))
-    index, header = find_header(top, subject, job) or (-1, by_position(job.options.columns))
+    index, header = find_header(top, subject, context) or (-1, by_position(context.options.columns))
     if header is None or not top:
         if top:
             _say_why_not(file, sheet, top, separator or ", ")
@@ -114,20 +114,22 @@ def read_table(
             *table.place(top[index][0]),
         )
     if header.cells:
-        _refuse_neighbour(table, top[index][0], job)
+        _refuse_neighbour(table, top[index][0], context)
     below = top[index + 1 :]
     if below and (unit := _unit_in(below[0][1], header)):
         table.length_unit, below = unit, below[1:]
-    _fill(table, _data_rows(table, chain(below, rest), job), job)
+    _fill(table, _data_rows(table, chain(below, rest), context), context)
     used = ", ".join(f"{role} = {quoted(header.name(role))}" for role in header.positions)
     table.note(f"{len(table.numbers):,} row(s) of {header.kind}, with {used}.")
     return table
 
 
-def _refuse_neighbour(table: Table, number: int, job: Job) -> None:
+def _refuse_neighbour(table: Table, number: int, context: ReadContext) -> None:
     """Two tables side by side, with an empty column between, would be read as one."""
     runs = [list(run) for filled, run in groupby(table.header.cells[:MOST_COLUMNS], bool) if filled]
-    headers = [run for run in runs if len(run) > 1 and recognise(run, None, job.options.columns)]
+    headers = [
+        run for run in runs if len(run) > 1 and recognise(run, None, context.options.columns)
+    ]
     if len(headers) > 1:
         raise _second_table(table, number, "column", headers[1][0])
 
@@ -164,7 +166,7 @@ def _say_why_not(
     )
 
 
-def _data_rows(table: Table, rows: Rows, job: Job) -> Iterator[tuple[int, list[str]]]:
+def _data_rows(table: Table, rows: Rows, context: ReadContext) -> Iterator[tuple[int, list[str]]]:
     """Rows as wide as the header, less remarks and repeats of the header."""
     header = table.header
     width = len(header.cells) or max(header.positions.values()) + 1
@@ -177,7 +179,7 @@ def _data_rows(table: Table, rows: Rows, job: Job) -> Iterator[tuple[int, list[s
         after_gap = after_gap or 0 <= previous < number - 1
         previous = number
         if len(row) != width or after_gap or (cell := row[main].strip()) == heading or not cell:
-            if not _is_data(table, number, row, job, after_gap=after_gap):
+            if not _is_data(table, number, row, context, after_gap=after_gap):
                 after_gap = after_gap or not "".join(row).strip()
                 continue
             row = _fitted(table, number, row, width)
@@ -185,7 +187,9 @@ def _data_rows(table: Table, rows: Rows, job: Job) -> Iterator[tuple[int, list[s
         yield number, row
 
 
-def _is_data(table: Table, number: int, row: list[str], job: Job, *, after_gap: bool) -> bool:
+def _is_data(
+    table: Table, number: int, row: list[str], context: ReadContext, *, after_gap: bool
+) -> bool:
     header = table.header
     filled = [cell.strip() for cell in row if cell.strip()]
     if not filled:
@@ -204,7 +208,11 @@ def _is_data(table: Table, number: int, row: list[str], job: Job, *, after_gap: 
     if not complete and (is_footnote or _REMARK.match(filled[0])):
         table.note(f"Left out the remark {quoted(filled[0])} in row {number}.")
         return False
-    if after_gap and len(filled) > 1 and recognise(row[:MOST_COLUMNS], None, job.options.columns):
+    if (
+        after_gap
+        and len(filled) > 1
+        and recognise(row[:MOST_COLUMNS], None, context.options.columns)
+    ):
         raise _second_table(table, number)
     return True
 
@@ -220,12 +228,12 @@ def _fitted(table: Table, number: int, row: list[str], width: int) -> list[str]:
     return row[:width] + [""] * (width - len(row))
 
 
-def _fill(table: Table, rows: Iterator[tuple[int, list[str]]], job: Job) -> None:
+def _fill(table: Table, rows: Iterator[tuple[int, list[str]]], context: ReadContext) -> None:
     positions = table.header.positions
     table.columns = {role: [] for role in positions}
     shared: dict[str, str] = {}
     while batch := list(islice(rows, _BATCH if len(table.header.cells) < 100 else 64)):
-        job.edges.spend(len(batch), table.file)
+        context.edges.spend(len(batch), table.file)
         table.numbers.extend([number for number, _ in batch])
         for role, at in positions.items():
             cells = [row[at].strip() for _, row in batch]

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from app.core.errors import quoted
 from app.core.network import Network
-from app.readers.job import File
+from app.readers.context import File
 
 _FEWEST_TELLING = 30
 """Edges. Smaller networks may be alike by chance, so they count only if their files are too."""

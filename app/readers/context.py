@@ -86,7 +86,7 @@ def over_limit(file: File, limit: str, setting: str) -> TooLargeError:
     )
 
 
-class Job:
+class ReadContext:
     """Beside the server's limits, the size of the upload bounds what it may cost."""
 
     def __init__(self, options: ReadOptions, limits: ReadLimits, uploaded_bytes: int) -> None:
