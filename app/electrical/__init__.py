@@ -1,6 +1,6 @@
 """A tree becomes a grid that can be solved: cables, a transformer and loads."""
 
-from app.electrical.design import Electrical, electrify
+from app.electrical.designed.planning import Electrical, electrify
 from app.electrical.options import Options
 
 __all__ = ["Electrical", "Options", "electrify"]

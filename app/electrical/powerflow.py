@@ -12,8 +12,8 @@ from app.core.arrays import Bools, Floats
 from app.core.budget import checkpoint
 from app.core.forest import Forest
 from app.electrical.catalogue import ladder, transformers
+from app.electrical.designed.sizing import Sizing
 from app.electrical.options import Options
-from app.electrical.sizing import Sizing
 from app.electrical.sums import Phasors, TreeSums
 
 _ROTATION: Phasors = np.exp(-2j * np.pi / 3 * np.arange(3))

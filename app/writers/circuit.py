@@ -10,7 +10,7 @@ from app.core.arrays import Bools, Floats, Ints
 from app.core.budget import checkpoint
 from app.electrical import Electrical, Options
 from app.electrical.catalogue import Bundle, Transformer, ladder, transformers
-from app.electrical.demand import PHASE_SHARES, THREE_PHASE
+from app.electrical.consumers import PHASE_SHARES, THREE_PHASE
 from app.writers.batch import Batch, bus_names
 
 _ON_PHASE = PHASE_SHARES > 0

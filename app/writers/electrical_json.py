@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from app.electrical.catalogue import SOURCE_SHORT_CIRCUIT_MVA, VECTOR_GROUP
-from app.electrical.demand import PHASES
+from app.electrical.consumers import PHASES
 from app.writers.batch import SOURCE_BUS, Batch
 from app.writers.circuit import Circuit, Units, circuits
 

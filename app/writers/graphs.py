@@ -13,7 +13,7 @@ import orjson
 
 from app.core.budget import checkpoint
 from app.core.layout import Layout
-from app.electrical.demand import PHASES
+from app.electrical.consumers import PHASES
 from app.writers.batch import Batch, bus_names, grid_name
 from app.writers.circuit import Circuit, circuits
 from app.writers.electrical_json import equipment

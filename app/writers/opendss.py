@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from app.electrical import catalogue
 from app.electrical.catalogue import Bundle
-from app.electrical.demand import THREE_PHASE
+from app.electrical.consumers import THREE_PHASE
 from app.writers.batch import SOURCE_BUS, Batch, grid_name
 from app.writers.circuit import Circuit, circuits
 

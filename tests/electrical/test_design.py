@@ -12,7 +12,7 @@ from app.core.layout import Layout
 from app.core.lengths import LengthLaw, Lengths, fit_lengths
 from app.electrical import Options, electrify
 from app.electrical.catalogue import ladder, transformers
-from app.electrical.demand import THREE_PHASE
+from app.electrical.consumers import THREE_PHASE
 from app.electrical.sums import TreeSums
 from app.readers import ReadLimits, ReadOptions, Upload, read_files
 from app.schemas.electrical import ElectricalGrid, ElectricalOptions

@@ -8,7 +8,7 @@ from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
 from app.core.layout import Layout
 from app.electrical.catalogue import Ladder, ladder, transformers
-from app.electrical.demand import PHASE_SHARES, Demand, coincidence_factor
+from app.electrical.consumers import PHASE_SHARES, Demand, coincidence_factor
 from app.electrical.options import Options
 from app.electrical.sums import TreeSums
 

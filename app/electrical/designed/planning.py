@@ -9,10 +9,10 @@ from app.core.forest import Forest
 from app.core.layout import Layout
 from app.core.lengths import DEFAULT_LENGTHS, Lengths
 from app.core.randomness import Stream
-from app.electrical.demand import Demand, draw_demand
+from app.electrical.consumers import Demand, draw_demand
+from app.electrical.designed.sizing import Sizing, size
 from app.electrical.options import Options
 from app.electrical.powerflow import PowerFlow, solve
-from app.electrical.sizing import Sizing, size
 from app.electrical.sums import TreeSums
 
 VOLTAGE_BAND_PU = (0.9, 1.1)
