@@ -25,7 +25,7 @@ from power_grid_model.validation import assert_valid_input_data
 from app.core.arrays import Floats, Ints
 from app.core.forest import Forest
 from app.core.model import Sampler, Size
-from app.electrical import Options, electrify
+from app.electrical import Electrical, Options, design
 from app.services.presets import PRESETS
 from app.writers.batch import SOURCE_BUS, Batch, bus_names
 from app.writers.electrical_json import electrical_json
@@ -205,7 +205,7 @@ def samples(preset: str, count: int) -> Iterator[tuple[str, Batch]]:
 
     def draw(sampler: Sampler, indices: Ints) -> Batch:
         forest = sampler.sample(SEED, indices)
-        electrical = electrify(forest, SEED, indices, Options(), lengths)
+        electrical = Electrical(design(forest, SEED, indices, Options(), lengths))
         return Batch(preset, SEED, indices, forest, electrical)
 
     sampler = model.sampler(None, MAX_VERTICES)

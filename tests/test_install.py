@@ -59,7 +59,10 @@ def test_the_page_the_command_and_the_client_work_from_wheels(repository, tmp_pa
         web = ROOT / "app" / "web"
         assert api.get("/").text == (web / "index.html").read_text()
         for asset in web.rglob("*.js"):
-            assert api.get(f"/static/{asset.name}").content == asset.read_bytes()
+            assert (
+                api.get(f"/static/{asset.relative_to(web).as_posix()}").content
+                == asset.read_bytes()
+            )
         report = {"networks": [{"parents": [-1, 0, 0]}], "runs": 100, "format": "html"}
         assert "image/svg+xml" in api.post("/check", json=report).text
         grids = post(api, "/simulate", model="spain-lv", seed=1, electrical=True)["grids"]

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from app.electrical.equipment import Supply, Transformer
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -39,3 +41,13 @@ class Options:
     def reactive_ratio(self) -> float:
         """A load's Q over its P."""
         return math.sqrt(1 - self.power_factor**2) / self.power_factor
+
+    def supply(self, transformer: Transformer, parallel: int = 1) -> Supply:
+        return Supply(
+            transformer,
+            parallel,
+            voltage_v=self.voltage_v,
+            medium_voltage_kv=self.medium_voltage_kv,
+            frequency_hz=self.frequency_hz,
+            source_pu=self.source_pu,
+        )

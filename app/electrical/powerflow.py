@@ -11,57 +11,59 @@ import numpy as np
 from app.core.arrays import Bools, Floats
 from app.core.budget import checkpoint
 from app.core.forest import Forest
-from app.electrical.catalogue import ladder, transformers
-from app.electrical.designed.sizing import Sizing
-from app.electrical.options import Options
-from app.electrical.sums import Phasors, TreeSums
+from app.electrical.sums import Phasors
+from app.electrical.wired import WiredTrees
 
-_ROTATION: Phasors = np.exp(-2j * np.pi / 3 * np.arange(3))
-_TOLERANCE_PU = 2e-5
-_MOST_SWEEPS = 40
-_COLLAPSE_PU = 0.3
+ROTATION: Phasors = np.exp(-2j * np.pi / 3 * np.arange(3))
+TOLERANCE_PU = 2e-5
+MOST_SWEEPS = 40
+COLLAPSE_PU = 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class PowerFlow:
-    """One entry a grid, over its low-voltage buses and their phases. Meaningless unless solved."""
+    """Over low-voltage buses and their phases. A grid's entries mean nothing unless it solved."""
 
     solved: Bools
+    """One entry a grid, like the next four."""
     min_voltage_pu: Floats
     max_voltage_pu: Floats
     cable_loading_percent: Floats
     transformer_loading_percent: Floats
+    voltage_pu: Floats
+    """One row a vertex, with the magnitudes of phases a, b and c."""
+    current_a: Phasors
+    """The same for the branch that feeds each vertex, which for a root is the transformer."""
 
 
-def solve(
-    forest: Forest,
-    sums: TreeSums,
-    lengths_m: Floats,
-    sizing: Sizing,
-    power_va: Phasors,
-    options: Options,
-) -> PowerFlow:
-    """A grid stops changing once it has converged, so its batch cannot affect its result."""
-    roots, base_v = forest.roots, options.phase_voltage_v
-    z1, mutual, rating_a = _branches(forest, lengths_m, sizing, options)
-    source = options.source_pu * base_v * _ROTATION
-    voltage = np.tile(source, (len(power_va), 1))
+def solve(wired: WiredTrees, power_va: Phasors | None = None) -> PowerFlow:
+    """With this power drawn at each vertex and phase, or else at the operating point.
+
+    A grid stops changing once it has converged, so its batch cannot affect its result.
+    """
+    forest, sums, branches = wired.forest, wired.sums, wired.branches
+    power_va = wired.consumers.net_va() if power_va is None else power_va
+    roots, base_v = forest.roots, wired.phase_voltage_v
+    z1, mutual = branches.z1_ohm[:, None], branches.mutual_ohm
+    source_v = wired.each_supply(lambda supply: supply.source_pu) * base_v
+    source = (source_v[:, None] * ROTATION)[forest.tree]
+    voltage = source.copy()
     solved, running = np.zeros(len(forest), np.bool_), np.ones(len(forest), np.bool_)
-    for _ in range(_MOST_SWEEPS):
+    for _ in range(MOST_SWEEPS):
         checkpoint()
         current = sums.below(np.conj(power_va / voltage))
         neutral = current[:, 0] + current[:, 1] + current[:, 2]
-        updated = source - sums.above(z1[:, None] * current + (mutual * neutral)[:, None])
-        running &= -_largest(-np.abs(updated), forest) > _COLLAPSE_PU * base_v
-        settled = _largest(np.abs(updated - voltage), forest) < _TOLERANCE_PU * base_v
+        updated = source - sums.above(z1 * current + (mutual * neutral)[:, None])
+        running &= -_largest(-np.abs(updated), forest) > COLLAPSE_PU * base_v
+        settled = _largest(np.abs(updated - voltage), forest) < TOLERANCE_PU * base_v
         solved |= running & settled
         running &= ~settled
         if not running.any():
             break
         np.copyto(voltage, updated, where=running[forest.tree, None])
 
-    magnitude = np.abs(updated) / base_v
-    loading = 100 * np.abs(current) / rating_a[:, None]
+    magnitude = np.abs(updated) / base_v[forest.tree, None]
+    loading = 100 * np.abs(current) / branches.rating_a[:, None]
     transformer_loading = loading[roots].max(axis=1)
     loading[roots] = 0.0
     return PowerFlow(
@@ -70,28 +72,9 @@ def solve(
         max_voltage_pu=_largest(magnitude, forest).round(4),
         cable_loading_percent=_largest(loading, forest).round(1),
         transformer_loading_percent=transformer_loading.round(1),
+        voltage_pu=magnitude,
+        current_a=current,
     )
-
-
-def _branches(
-    forest: Forest, lengths_m: Floats, sizing: Sizing, options: Options
-) -> tuple[Phasors, Phasors, Floats]:
-    """Positive-sequence and mutual impedance, and rating, of the branch that feeds each vertex.
-
-    A root's is the transformer, which has no mutual impedance because its z0 equals its z1.
-    """
-    rungs = ladder(options.frequency_hz, options.max_parallel)
-    z1 = rungs.z1_ohm_per_m[sizing.rung] * lengths_m
-    mutual = ((rungs.z0_ohm_per_m - rungs.z1_ohm_per_m) / 3)[sizing.rung] * lengths_m
-    rating_a = rungs.rating_a[sizing.rung]
-
-    units = transformers()
-    percent = np.array([complex(u.resistance_percent, u.reactance_percent) for u in units])
-    unit_va = 1000 * np.array([unit.rating_kva for unit in units])
-    rating_va = unit_va[sizing.transformer] * sizing.transformer_parallel
-    z1[forest.roots] = percent[sizing.transformer] / 100 * options.voltage_v**2 / rating_va
-    rating_a[forest.roots] = rating_va / (3 * options.phase_voltage_v)
-    return z1, mutual, rating_a
 
 
 def _largest(values: Floats, forest: Forest) -> Floats:

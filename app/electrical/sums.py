@@ -5,6 +5,7 @@ errors from one grid of a batch into the next, so these are kept in integers, wh
 """
 
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +36,13 @@ class TreeSums:
         self._by_step = np.empty(2 * len(self._first), np.int64)
         self._by_step[np.concatenate((self._enter, self._leave))] = np.arange(len(self._by_step))
 
+    @staticmethod
+    def of(layout: Layout) -> "TreeSums":
+        """Made once for each layout."""
+        if (sums := _MADE.get(layout)) is None:
+            sums = _MADE[layout] = TreeSums(layout)
+        return sums
+
     def below(self, values: NDArray[_Number]) -> NDArray[_Number]:
         """Over each vertex's subtree, itself included."""
         terms: Ints = _to_units(values).take(self._by_place, axis=0)
@@ -49,6 +57,9 @@ class TreeSums:
         running = np.concatenate((terms, -terms)).take(self._by_step, axis=0)
         np.cumsum(running, axis=0, out=running)
         return (running.take(self._enter, axis=0) * _UNIT).view(values.dtype)
+
+
+_MADE: WeakKeyDictionary[Layout, TreeSums] = WeakKeyDictionary()
 
 
 def _to_units(values: NDArray[_Number]) -> Ints:

@@ -135,7 +135,7 @@ class GridCable(Schema):
     """A type of four-core cable, with its positive- and zero-sequence impedances."""
 
     name: str
-    area_mm2: float
+    area_mm2: float | None = Field(description="Null where the data did not say.")
     r1_ohm_per_km: float
     x1_ohm_per_km: float
     r0_ohm_per_km: float
@@ -165,7 +165,7 @@ class GridUnit(Schema):
     """A load, PV unit or charger of constant power, between its phases and the neutral."""
 
     bus: str
-    phases: Literal["a", "b", "c", "abc"]
+    phases: Literal["a", "b", "c", "ab", "bc", "ac", "abc"]
     p_kw: float = Field(description="The total over its phases: drawn, or for PV fed in.")
     q_kvar: float
 

@@ -12,7 +12,7 @@ from app.core.arrays import Ints
 from app.core.errors import TooLargeError
 from app.core.forest import Forest
 from app.core.randomness import MAX_SEED
-from app.electrical import electrify
+from app.electrical import Electrical, design
 from app.schemas.electrical import ElectricalOptions
 from app.schemas.simulate import SimulateRequest
 from app.services.models import ModelCache
@@ -118,7 +118,7 @@ class Simulation:
         if self._electrical:
             laws = self.ready.document.lengths
             options, lengths = self._electrical.to_options(), laws.to_core() if laws else None
-            electrical = electrify(forest, self.seed, indices, options, lengths)
+            electrical = Electrical(design(forest, self.seed, indices, options, lengths))
         return Batch(self.ready.model_id, self.seed, indices, forest, electrical)
 
     def _json(self) -> bytes:

@@ -3,59 +3,57 @@
 from collections.abc import Iterator
 from typing import Any
 
-from app.electrical.catalogue import SOURCE_SHORT_CIRCUIT_MVA, VECTOR_GROUP
 from app.electrical.consumers import PHASES
+from app.electrical.equipment import SOURCE_SHORT_CIRCUIT_MVA, VECTOR_GROUP
 from app.writers.batch import SOURCE_BUS, Batch
-from app.writers.circuit import Circuit, Units, circuits
+from app.writers.grid import Units, WiredGrid, wired_grids
 
 
 def electrical_json(batch: Batch) -> Iterator[dict[str, Any]]:
-    for circuit in circuits(batch):
-        buses, bundles = circuit.buses, circuit.bundles
+    for grid in wired_grids(batch):
+        buses, bundles = grid.buses, grid.bundles
         yield {
-            **equipment(circuit),
+            **equipment(grid),
             "buses": [
                 {"name": name, "x": x, "y": y}
-                for name, x, y in zip(buses, circuit.x, circuit.y, strict=True)
+                for name, x, y in zip(buses, grid.x, grid.y, strict=True)
             ],
             "lines": [
                 {
                     "from_bus": buses[parent],
                     "to_bus": buses[vertex],
                     "length_m": length,
-                    "cable": bundles[rung].cable.name,
-                    "parallel": bundles[rung].parallel,
+                    "cable": bundles[at].cable.name,
+                    "parallel": bundles[at].parallel,
                 }
-                for vertex, parent, length, rung in circuit.lines()
+                for vertex, parent, length, at in grid.lines()
             ],
-            "loads": _units(circuit.loads, buses),
-            "pv": _units(circuit.pv, buses),
-            "ev": _units(circuit.ev, buses),
-            "power_flow": circuit.power_flow,
-            "warnings": circuit.warnings,
+            "loads": _units(grid.loads, buses),
+            "pv": _units(grid.pv, buses),
+            "ev": _units(grid.ev, buses),
+            "power_flow": grid.power_flow,
+            "warnings": grid.warnings,
         }
 
 
-def equipment(circuit: Circuit) -> dict[str, Any]:
+def equipment(grid: WiredGrid) -> dict[str, Any]:
     """What belongs to the grid as a whole."""
-    options = circuit.options
+    supply = grid.supply
     return {
-        "voltage_v": float(options.voltage_v),
-        "frequency_hz": options.frequency_hz,
+        "voltage_v": float(supply.voltage_v),
+        "frequency_hz": supply.frequency_hz,
         "source": {
             "bus": SOURCE_BUS,
-            "voltage_kv": float(options.medium_voltage_kv),
-            "voltage_pu": float(options.source_pu),
+            "voltage_kv": float(supply.medium_voltage_kv),
+            "voltage_pu": float(supply.source_pu),
             "short_circuit_mva": SOURCE_SHORT_CIRCUIT_MVA,
         },
         "transformer": {
-            **vars(circuit.transformer),
+            **vars(grid.supply.transformer),
             "vector_group": VECTOR_GROUP,
-            "parallel": circuit.transformer_parallel,
+            "parallel": grid.supply.parallel,
         },
-        "cables": [
-            dict(vars(cable)) for cable in dict.fromkeys(b.cable for b in circuit.bundles.values())
-        ],
+        "cables": [dict(vars(cable)) for cable in grid.cables()],
     }
 
 

@@ -15,8 +15,8 @@ from app.core.budget import checkpoint
 from app.core.layout import Layout
 from app.electrical.consumers import PHASES
 from app.writers.batch import Batch, bus_names, grid_name
-from app.writers.circuit import Circuit, circuits
 from app.writers.electrical_json import equipment
+from app.writers.grid import WiredGrid, wired_grids
 
 _GRAPHML_TYPES = {int: "long", float: "double", str: "string"}
 _STRUCTURE = ("id", "source", "target")
@@ -50,7 +50,7 @@ def write_graphml(batch: Batch) -> Iterator[bytes]:
             *_keys("node", graph.nodes),
             *_keys("edge", graph.edges),
             f'<graph id="{graph.attributes["name"]}" edgedefault="directed">',
-            _data({k: escape(v) if isinstance(v, str) else v for k, v in graph.attributes.items()}),
+            _data(graph.attributes),
             *(f'<node id="{node["id"]}">{_data(node)}</node>' for node in graph.nodes),
             *(
                 f'<edge source="{edge["source"]}" target="{edge["target"]}">{_data(edge)}</edge>'
@@ -76,15 +76,19 @@ def _keys(domain: str, elements: list[dict[str, Any]]) -> list[str]:
 
 def _data(element: Mapping[str, Any]) -> str:
     return "".join(
-        [f'<data key="{k}">{value}</data>' for k, value in element.items() if k not in _STRUCTURE]
+        [
+            f'<data key="{key}">{escape(value) if type(value) is str else value}</data>'
+            for key, value in element.items()
+            if key not in _STRUCTURE
+        ]
     )
 
 
 def _graphs(batch: Batch) -> Iterator[_Graph]:
     forest = batch.forest
-    x, y = (batch.electrical.layout if batch.electrical else Layout(forest)).layered()
+    x, y = (batch.electrical.wired.layout if batch.electrical else Layout(forest)).layered()
     names = bus_names(int(forest.sizes.max(initial=0)))
-    electrical = circuits(batch) if batch.electrical else None
+    electrical = wired_grids(batch) if batch.electrical else None
     spans = pairwise(forest.offsets.tolist())
     for index, (start, stop) in zip(batch.indices.tolist(), spans, strict=True):
         checkpoint()
@@ -112,28 +116,28 @@ def _graphs(batch: Batch) -> Iterator[_Graph]:
         yield graph
 
 
-def _add_electrical(graph: _Graph, circuit: Circuit) -> None:
-    whole = equipment(circuit)
+def _add_electrical(graph: _Graph, grid: WiredGrid) -> None:
+    whole = equipment(grid)
     graph.attributes.update(
         {key: whole[key] for key in ("voltage_v", "frequency_hz")},
         **{f"source_{key}": value for key, value in whole["source"].items()},
         **{f"transformer_{key}": value for key, value in whole["transformer"].items()},
     )
-    if circuit.warnings:
-        graph.attributes["warnings"] = " ".join(circuit.warnings)
-    for vertex, phases, p, q in circuit.loads.in_kilo():
+    if grid.warnings:
+        graph.attributes["warnings"] = " ".join(grid.warnings)
+    for vertex, phases, p, q in grid.loads.in_kilo():
         graph.nodes[vertex].update(phases=PHASES[phases], p_kw=p, q_kvar=q)
-    for key, units in (("pv_kw", circuit.pv), ("ev_kw", circuit.ev)):
+    for key, units in (("pv_kw", grid.pv), ("ev_kw", grid.ev)):
         for vertex, _, p, _ in units.in_kilo():
             graph.nodes[vertex][key] = p
-    by_rung = {
-        rung: {
+    by_bundle = {
+        at: {
             "cable": bundle.cable.name,
             "parallel": bundle.parallel,
-            **{key: value for key, value in vars(bundle.cable).items() if key != "name"},
+            **{k: v for k, v in vars(bundle.cable).items() if k != "name" and v is not None},
         }
-        for rung, bundle in circuit.bundles.items()
+        for at, bundle in grid.bundles.items()
     }
-    for edge, (_, _, length, rung) in zip(graph.edges, circuit.lines(), strict=True):
+    for edge, (_, _, length, at) in zip(graph.edges, grid.lines(), strict=True):
         edge["length_m"] = length
-        edge.update(by_rung[rung])
+        edge.update(by_bundle[at])

@@ -6,10 +6,10 @@ from typing import Any
 
 import orjson
 
-from app.electrical import catalogue
-from app.electrical.catalogue import Cable
+from app.electrical import equipment
+from app.electrical.equipment import Cable
 from app.writers.batch import SOURCE_BUS, Batch
-from app.writers.circuit import Circuit, Units, circuits
+from app.writers.grid import Units, WiredGrid, wired_grids
 
 FORMAT_VERSION = "2.7.0"
 """pandapower refuses formats newer than its own, and before 2.7 `runpp` ignores these loads.
@@ -26,41 +26,41 @@ _UNIT_CONSTANTS = {"sn_mva": float("nan"), "scaling": 1.0, "in_service": True, "
 
 
 def write_pandapower(batch: Batch) -> Iterator[bytes]:
-    for circuit in circuits(batch):
+    for grid in wired_grids(batch):
         net = {"_module": "pandapower.auxiliary", "_class": "pandapowerNet"}
-        yield orjson.dumps({**net, "_object": _net(circuit)}, option=orjson.OPT_APPEND_NEWLINE)
+        yield orjson.dumps({**net, "_object": _net(grid)}, option=orjson.OPT_APPEND_NEWLINE)
 
 
-def _net(circuit: Circuit) -> dict[str, Any]:
+def _net(grid: WiredGrid) -> dict[str, Any]:
     """A bus's index is its vertex, and the source's bus comes last."""
-    options = circuit.options
-    line_types = {c.name: _line_type(c) for c in catalogue.cables(options.frequency_hz)}
-    places = [*zip(circuit.x, circuit.y, strict=True), (0.0, circuit.source_y)]
-    levels = [options.voltage_v / 1000] * len(circuit.buses) + [float(options.medium_voltage_kv)]
+    supply = grid.supply
+    line_types = {c.name: _line_type(c) for c in (*grid.table.standard, *grid.cables())}
+    places = [*zip(grid.x, grid.y, strict=True), (0.0, grid.source_y)]
+    levels = [supply.voltage_v / 1000] * len(grid.buses) + [float(supply.medium_voltage_kv)]
     points = [orjson.dumps({"coordinates": place, "type": "Point"}).decode() for place in places]
     return {
         "version": FORMAT_VERSION,
         "format_version": FORMAT_VERSION,
-        "name": circuit.title,
-        "f_hz": float(options.frequency_hz),
+        "name": grid.title,
+        "f_hz": float(supply.frequency_hz),
         "sn_mva": 1.0,
         "bus": _table(
             {"name": "object", "vn_kv": "float64", "geo": "object"},
-            zip([*circuit.buses, SOURCE_BUS], levels, points, strict=True),
+            zip([*grid.buses, SOURCE_BUS], levels, points, strict=True),
             {"type": "b", "zone": None, "in_service": True},
         ),
         "bus_geodata": _table({"x": "float64", "y": "float64"}, places, {"coords": None}),
-        "ext_grid": _table({}, [()], _source(circuit)),
-        "trafo": _table({}, [()], _transformer(circuit)),
-        "line": _lines(circuit, line_types),
-        "asymmetric_load": _table(_UNIT_COLUMNS, _unit_rows([circuit.loads]), _UNIT_CONSTANTS),
+        "ext_grid": _table({}, [()], _source(grid)),
+        "trafo": _table({}, [()], _transformer(grid)),
+        "line": _lines(grid, line_types),
+        "asymmetric_load": _table(_UNIT_COLUMNS, _unit_rows([grid.loads]), _UNIT_CONSTANTS),
         "asymmetric_sgen": _table(
             _UNIT_COLUMNS,
-            _unit_rows(circuit.generators()),
+            _unit_rows(grid.generators()),
             {**_UNIT_CONSTANTS, "current_source": True},
         ),
         "std_types": {"line": line_types, "line_dc": {}, "trafo": {}, "trafo3w": {}, "fuse": {}},
-        "gridgrove_warnings": circuit.warnings,
+        "gridgrove_warnings": grid.warnings,
     }
 
 
@@ -81,37 +81,37 @@ def _table(
     }
 
 
-def _source(circuit: Circuit) -> dict[str, Any]:
+def _source(grid: WiredGrid) -> dict[str, Any]:
     source = {
         "name": "source",
-        "bus": len(circuit.buses),
-        "vm_pu": float(circuit.options.source_pu),
+        "bus": len(grid.buses),
+        "vm_pu": float(grid.supply.source_pu),
         "va_degree": 0.0,
         "slack_weight": 1.0,
         "in_service": True,
     }
     for case in ("max", "min"):
-        source[f"s_sc_{case}_mva"] = catalogue.SOURCE_SHORT_CIRCUIT_MVA
-        source[f"rx_{case}"] = source[f"r0x0_{case}"] = catalogue.SOURCE_R_OVER_X
+        source[f"s_sc_{case}_mva"] = equipment.SOURCE_SHORT_CIRCUIT_MVA
+        source[f"rx_{case}"] = source[f"r0x0_{case}"] = equipment.SOURCE_R_OVER_X
         source[f"x0x_{case}"] = 1.0
     return source
 
 
-def _transformer(circuit: Circuit) -> dict[str, Any]:
-    unit, options = circuit.transformer, circuit.options
+def _transformer(grid: WiredGrid) -> dict[str, Any]:
+    unit, supply = grid.supply.transformer, grid.supply
     return {
         "name": "transformer",
         "std_type": None,
-        "hv_bus": len(circuit.buses),
+        "hv_bus": len(grid.buses),
         "lv_bus": 0,
         "sn_mva": unit.rating_kva / 1000,
-        "vn_hv_kv": float(options.medium_voltage_kv),
-        "vn_lv_kv": options.voltage_v / 1000,
+        "vn_hv_kv": float(supply.medium_voltage_kv),
+        "vn_lv_kv": supply.voltage_v / 1000,
         "vk_percent": unit.short_circuit_percent,
         "vkr_percent": unit.resistance_percent,
         "pfe_kw": unit.no_load_loss_w / 1000,
         "i0_percent": unit.no_load_current_percent,
-        "shift_degree": 30.0 * catalogue.CLOCK,
+        "shift_degree": 30.0 * equipment.CLOCK,
         "vector_group": "Dyn",
         "vk0_percent": unit.short_circuit_percent,
         "vkr0_percent": unit.resistance_percent,
@@ -121,16 +121,16 @@ def _transformer(circuit: Circuit) -> dict[str, Any]:
         "si0_hv_partial": 0.9,
         "tap_side": "hv",
         "tap_neutral": 0,
-        "tap_min": -catalogue.TAP_STEPS,
-        "tap_max": catalogue.TAP_STEPS,
-        "tap_step_percent": catalogue.TAP_STEP_PERCENT,
+        "tap_min": -equipment.TAP_STEPS,
+        "tap_max": equipment.TAP_STEPS,
+        "tap_step_percent": equipment.TAP_STEP_PERCENT,
         "tap_step_degree": 0.0,
         "tap_pos": 0,
         # Version 2 reads the first of these, and version 3 the other two.
         "tap_phase_shifter": False,
         "tap_changer_type": "Ratio",
         "tap_dependency_table": False,
-        "parallel": circuit.transformer_parallel,
+        "parallel": grid.supply.parallel,
         "df": 1.0,
         "in_service": True,
     }
@@ -149,7 +149,10 @@ def _line_type(cable: Cable) -> dict[str, Any]:
     }
 
 
-def _lines(circuit: Circuit, types: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+_LINE_COLUMNS = _line_type(Cable("", None, 0.0, 0.0, 0.0, 0.0, 0.0))
+
+
+def _lines(grid: WiredGrid, types: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
     columns = {
         "name": "object",
         "from_bus": "int64",
@@ -157,17 +160,17 @@ def _lines(circuit: Circuit, types: Mapping[str, Mapping[str, Any]]) -> dict[str
         "length_km": "float64",
         "std_type": "object",
         "parallel": "int64",
-        **{name: _DTYPES[type(value)] for name, value in next(iter(types.values())).items()},
+        **{name: _DTYPES[type(value)] for name, value in _LINE_COLUMNS.items()},
     }
-    by_rung = {
-        rung: (bundle.cable.name, bundle.parallel, *types[bundle.cable.name].values())
-        for rung, bundle in circuit.bundles.items()
+    by_bundle = {
+        at: (bundle.cable.name, bundle.parallel, *types[bundle.cable.name].values())
+        for at, bundle in grid.bundles.items()
     }
-    lengths_km = (circuit.lengths_m / 1000).round(6).tolist()
+    lengths_km = (grid.lengths_m / 1000).round(6).tolist()
     rows = [
-        (f"line_{vertex}", parent, vertex, length, *by_rung[rung])
-        for vertex, parent, length, rung in zip(
-            count(1), circuit.parents, lengths_km, circuit.rungs.tolist()
+        (f"line_{vertex}", parent, vertex, length, *by_bundle[at])
+        for vertex, parent, length, at in zip(
+            count(1), grid.parents, lengths_km, grid.cable.tolist()
         )
     ]
     constants = {"g_us_per_km": 0.0, "g0_us_per_km": 0.0, "df": 1.0, "in_service": True}

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import orjson
 
-from app.electrical import catalogue
+from app.electrical import equipment
 from app.writers.batch import SOURCE_BUS, Batch
-from app.writers.circuit import Circuit, Units, circuits
+from app.writers.grid import Units, WiredGrid, wired_grids
 
 _WYE_N, _DELTA = 1, 2
 _FROM_SIDE = 0
@@ -22,15 +22,15 @@ _CONSTANT_POWER = 0
 
 
 def write_power_grid_model(batch: Batch) -> Iterator[bytes]:
-    for circuit in circuits(batch):
-        first_load = 2 * len(circuit.buses) + 2
+    for grid in wired_grids(batch):
+        first_load = 2 * len(grid.buses) + 2
         data = {
-            "node": _nodes(circuit),
-            "transformer": [_transformer(circuit)],
-            "line": _lines(circuit),
-            "source": [_source(circuit)],
-            "asym_load": _units([circuit.loads], first_load),
-            "asym_gen": _units(circuit.generators(), first_load + len(circuit.loads.vertices)),
+            "node": _nodes(grid),
+            "transformer": [_transformer(grid)],
+            "line": _lines(grid),
+            "source": [_source(grid)],
+            "asym_load": _units([grid.loads], first_load),
+            "asym_gen": _units(grid.generators(), first_load + len(grid.loads.vertices)),
         }
         document = {
             "version": "1.0",
@@ -39,51 +39,51 @@ def write_power_grid_model(batch: Batch) -> Iterator[bytes]:
             "attributes": {},
             "data": {component: rows for component, rows in data.items() if rows},
             "gridgrove": {
-                "name": circuit.title,
-                "frequency_hz": circuit.options.frequency_hz,
-                "warnings": circuit.warnings,
+                "name": grid.title,
+                "frequency_hz": grid.supply.frequency_hz,
+                "warnings": grid.warnings,
             },
         }
         yield orjson.dumps(document, option=orjson.OPT_APPEND_NEWLINE)
 
 
-def _nodes(circuit: Circuit) -> list[dict[str, Any]]:
-    low, high = float(circuit.options.voltage_v), 1000.0 * circuit.options.medium_voltage_kv
+def _nodes(grid: WiredGrid) -> list[dict[str, Any]]:
+    low, high = float(grid.supply.voltage_v), 1000.0 * grid.supply.medium_voltage_kv
     nodes = [
         {"id": vertex, "u_rated": low, "name": name, "x": x, "y": y}
-        for vertex, (name, x, y) in enumerate(zip(circuit.buses, circuit.x, circuit.y, strict=True))
+        for vertex, (name, x, y) in enumerate(zip(grid.buses, grid.x, grid.y, strict=True))
     ]
     source = {"id": len(nodes), "u_rated": high, "name": SOURCE_BUS, "x": 0.0}
-    return [*nodes, {**source, "y": circuit.source_y}]
+    return [*nodes, {**source, "y": grid.source_y}]
 
 
-def _source(circuit: Circuit) -> dict[str, Any]:
+def _source(grid: WiredGrid) -> dict[str, Any]:
     return {
-        "id": 2 * len(circuit.buses) + 1,
+        "id": 2 * len(grid.buses) + 1,
         "name": "source",
-        "node": len(circuit.buses),
+        "node": len(grid.buses),
         "status": 1,
-        "u_ref": float(circuit.options.source_pu),
+        "u_ref": float(grid.supply.source_pu),
         "u_ref_angle": 0.0,
-        "sk": 1e6 * catalogue.SOURCE_SHORT_CIRCUIT_MVA,
-        "rx_ratio": catalogue.SOURCE_R_OVER_X,
+        "sk": 1e6 * equipment.SOURCE_SHORT_CIRCUIT_MVA,
+        "rx_ratio": equipment.SOURCE_R_OVER_X,
         "z01_ratio": 1.0,
     }
 
 
-def _transformer(circuit: Circuit) -> dict[str, Any]:
+def _transformer(grid: WiredGrid) -> dict[str, Any]:
     """Units in parallel are one, with their combined rating and losses."""
-    unit, parallel = circuit.transformer, circuit.transformer_parallel
-    high = 1000.0 * circuit.options.medium_voltage_kv
+    unit, parallel = grid.supply.transformer, grid.supply.parallel
+    high = 1000.0 * grid.supply.medium_voltage_kv
     return {
-        "id": len(circuit.buses) + 1,
+        "id": len(grid.buses) + 1,
         "name": "transformer",
-        "from_node": len(circuit.buses),
+        "from_node": len(grid.buses),
         "to_node": 0,
         "from_status": 1,
         "to_status": 1,
         "u1": high,
-        "u2": float(circuit.options.voltage_v),
+        "u2": float(grid.supply.voltage_v),
         "sn": 1000 * unit.rating_kva * parallel,
         "uk": unit.short_circuit_percent / 100,
         "pk": unit.load_loss_w * parallel,
@@ -91,23 +91,23 @@ def _transformer(circuit: Circuit) -> dict[str, Any]:
         "p0": unit.no_load_loss_w * parallel,
         "winding_from": _DELTA,
         "winding_to": _WYE_N,
-        "clock": catalogue.CLOCK,
+        "clock": equipment.CLOCK,
         "tap_side": _FROM_SIDE,
         "tap_pos": 0,
-        "tap_min": -catalogue.TAP_STEPS,
-        "tap_max": catalogue.TAP_STEPS,
+        "tap_min": -equipment.TAP_STEPS,
+        "tap_max": equipment.TAP_STEPS,
         "tap_nom": 0,
-        "tap_size": high * catalogue.TAP_STEP_PERCENT / 100,
+        "tap_size": high * equipment.TAP_STEP_PERCENT / 100,
     }
 
 
-def _lines(circuit: Circuit) -> list[dict[str, Any]]:
+def _lines(grid: WiredGrid) -> list[dict[str, Any]]:
     """Cables in parallel are one line. Impedances are rounded to a nano-ohm."""
-    first = len(circuit.buses) + 1
-    rungs = catalogue.ladder(circuit.options.frequency_hz, circuit.options.max_parallel)
-    z1, z0 = rungs.z1_ohm_per_m[circuit.rungs], rungs.z0_ohm_per_m[circuit.rungs]
-    ohms = (np.array([z1.real, z1.imag, z0.real, z0.imag]) * circuit.lengths_m).round(9)
-    rating_a = rungs.rating_a.tolist()
+    first = len(grid.buses) + 1
+    table = grid.table
+    z1, z0 = table.z1_ohm_per_m[grid.cable], table.z0_ohm_per_m[grid.cable]
+    ohms = (np.array([z1.real, z1.imag, z0.real, z0.imag]) * grid.lengths_m).round(9)
+    rating_a = table.rating_a.tolist()
     return [
         {
             "id": first + vertex,
@@ -124,11 +124,11 @@ def _lines(circuit: Circuit) -> list[dict[str, Any]]:
             "x0": x0,
             "c0": 0,
             "tan0": 0,
-            "i_n": rating_a[rung],
+            "i_n": rating_a[at],
             "length_m": length,
         }
-        for (vertex, parent, length, rung), r1, x1, r0, x0 in zip(
-            circuit.lines(), *ohms.tolist(), strict=True
+        for (vertex, parent, length, at), r1, x1, r0, x0 in zip(
+            grid.lines(), *ohms.tolist(), strict=True
         )
     ]
 

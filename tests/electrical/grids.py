@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from app.core.forest import Forest
-from app.electrical import Options, electrify
+from app.electrical import Electrical, Options, design
 from app.writers.batch import Batch
 
 SEED = 11
@@ -42,7 +42,7 @@ def star(consumers):
 def equip(trees, *, indices=None, lengths=None, **options):
     forest = Forest.from_parents(trees)
     indices = np.arange(len(trees)) if indices is None else np.array(indices)
-    electrical = electrify(forest, SEED, indices, Options(**options), lengths)
+    electrical = Electrical(design(forest, SEED, indices, Options(**options), lengths))
     return Batch("test-model", SEED, indices, forest, electrical)
 
 

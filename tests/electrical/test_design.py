@@ -10,9 +10,10 @@ from app.core.cleaning import clean_networks
 from app.core.forest import Forest
 from app.core.layout import Layout
 from app.core.lengths import LengthLaw, Lengths, fit_lengths
-from app.electrical import Options, electrify
+from app.electrical import Electrical, Options, design
 from app.electrical.catalogue import ladder, transformers
 from app.electrical.consumers import THREE_PHASE
+from app.electrical.designed.sizing import size
 from app.electrical.sums import TreeSums
 from app.readers import ReadLimits, ReadOptions, Upload, read_files
 from app.schemas.electrical import ElectricalGrid, ElectricalOptions
@@ -68,14 +69,16 @@ def test_loads_add_up_to_the_coincident_peak(consumers, total_kw):
 
 def test_rotation_balances_every_branch():
     batch = equip([bushy(200, seed) for seed in range(5)])
-    phases, forest = batch.electrical.demand.phases, batch.forest
+    phases, forest = batch.electrical.wired.consumers.phases, batch.forest
     counts = np.array([forest.sum_below(1.0 * (phases == phase)) for phase in range(3)])
     assert np.ptp(counts, axis=0).max() == 1
     assert (phases[forest.is_leaf] == THREE_PHASE).sum() == 5 * 60
 
 
 def test_random_phases_are_even_on_average_only():
-    phases = equip([star(30)] * 200, phasing="random", three_phase_share=0).electrical.demand.phases
+    phases = equip(
+        [star(30)] * 200, phasing="random", three_phase_share=0
+    ).electrical.wired.consumers.phases
     counts = np.array([(phases.reshape(200, 31) == phase).sum(axis=1) for phase in range(3)])
     assert counts.mean(axis=1) == pytest.approx(10, abs=0.6)
     assert counts.var() == pytest.approx(30 * 2 / 9, rel=0.2)
@@ -98,9 +101,9 @@ def test_the_operating_point_stresses_one_and_the_same_grid():
 
 
 def test_shares_hold_on_average_in_small_grids():
-    assert equip([PAIR] * 2000, pv_share=0.2).electrical.demand.has_pv.sum() == pytest.approx(
-        800, abs=70
-    )
+    assert equip(
+        [PAIR] * 2000, pv_share=0.2
+    ).electrical.wired.consumers.has_pv.sum() == pytest.approx(800, abs=70)
 
 
 @pytest.mark.parametrize(
@@ -129,7 +132,7 @@ def test_catalogues_ascend():
 
 
 def assert_sound(electrical):
-    flow, forest, rung = electrical.power_flow, electrical.layout.forest, electrical.sizing.rung
+    flow, forest, rung = electrical.power_flow, electrical.wired.forest, electrical.wired.cable
     assert [w for row in range(len(forest)) for w in electrical.warnings(row)] == []
     assert flow.min_voltage_pu.min() > 0.9
     assert max(flow.cable_loading_percent.max(), flow.transformer_loading_percent.max()) < 90
@@ -149,10 +152,10 @@ def test_real_trees_keep_their_limits_with_their_own_lengths(country):
     uploads = [Upload(path.name, path.read_bytes()) for path in country_files(country)]
     cleaned = clean_networks(read_files(uploads, ReadOptions(), ReadLimits()).networks)
     forest, lengths = cleaned.forest, fit_lengths(cleaned.forest, cleaned.lengths_m)
-    electrical = electrify(forest, 1, np.arange(len(forest)), Options(), lengths)
+    electrical = Electrical(design(forest, 1, np.arange(len(forest)), Options(), lengths))
     assert_sound(electrical)
     real_m = np.nansum(cleaned.lengths_m.clip(min=1))
-    assert electrical.lengths_m.sum() == pytest.approx(real_m, rel=0.05)
+    assert electrical.wired.lengths_m.sum() == pytest.approx(real_m, rel=0.05)
 
 
 @pytest.mark.parametrize(
@@ -176,14 +179,15 @@ def test_a_grid_says_which_limit_it_misses(tree, options, expected):
 def test_a_long_chain_is_sized_for_its_drop():
     electrical = equip([chain(3000)], lengths=fixed(1, 1)).electrical
     assert_sound(electrical)
-    assert 4 < electrical.sizing.drop_percent[0] <= 6
+    wired = electrical.wired
+    assert 4 < size(wired.layout, wired.lengths_m, wired.consumers, Options()).drop_percent[0] <= 6
 
 
 def test_abandoned_work_stops():
     budget = Budget()
     budget.abandoned = True
     with budget.running(), pytest.raises(AbandonedError):
-        equip([PAIR])
+        equip([PAIR]).electrical.warnings(0)
 
 
 def test_the_request_defaults_are_the_library_defaults():

@@ -21,4 +21,4 @@ def test_a_zip_reads_back(name):
     assert reading.warnings == cleaned.warnings == []
     if name != "power_grid_model":  # Its schema has no lengths.
         edges = batch.forest.parents >= 0
-        assert cleaned.lengths_m[edges] == pytest.approx(batch.electrical.lengths_m[edges])
+        assert cleaned.lengths_m[edges] == pytest.approx(batch.electrical.wired.lengths_m[edges])

@@ -7,8 +7,9 @@ import numpy as np
 from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
 from app.core.layout import Layout
-from app.electrical.catalogue import Ladder, ladder, transformers
-from app.electrical.consumers import PHASE_SHARES, Demand, coincidence_factor
+from app.electrical.catalogue import ladder, transformers
+from app.electrical.consumers import PHASE_SHARES, Consumers, coincidence_factor
+from app.electrical.equipment import CableTable
 from app.electrical.options import Options
 from app.electrical.sums import TreeSums
 
@@ -34,12 +35,10 @@ class Sizing:
     transformer_loading_percent: Floats
 
 
-def size(
-    layout: Layout, sums: TreeSums, lengths_m: Floats, demand: Demand, options: Options
-) -> Sizing:
-    forest = layout.forest
+def size(layout: Layout, lengths_m: Floats, consumers: Consumers, options: Options) -> Sizing:
+    forest, sums = layout.forest, TreeSums.of(layout)
     rungs = ladder(options.frequency_hz, options.max_parallel)
-    phase_a, loop_a = _design_currents(layout, sums, demand, options)
+    phase_a, loop_a = _design_currents(layout, sums, consumers, options)
     design_kva = 3 * phase_a[forest.roots] * options.phase_voltage_v / 1000
     transformer, parallel, loading = _size_transformers(design_kva, options)
 
@@ -60,15 +59,15 @@ def size(
 
 
 def _design_currents(
-    layout: Layout, sums: TreeSums, demand: Demand, options: Options
+    layout: Layout, sums: TreeSums, consumers: Consumers, options: Options
 ) -> tuple[Floats, Floats]:
     """The current in each edge's worst phase, and the most that a phase and the neutral add to.
 
     A branch peaks above its part of the whole grid's peak, as its few consumers coincide more.
     """
     forest = layout.forest
-    own_a = demand.design_w / (options.power_factor * options.phase_voltage_v)
-    amperes = sums.below(own_a[:, None] * PHASE_SHARES[demand.phases])
+    own_a = consumers.peak_w / (options.power_factor * options.phase_voltage_v)
+    amperes = sums.below(own_a[:, None] * PHASE_SHARES[consumers.phases])
     factor = coincidence_factor(layout.consumers_below, options)
     peaking = factor / factor[forest.roots][forest.tree]
     a, b, c = amperes.T
@@ -90,7 +89,7 @@ def _size_transformers(design_kva: Floats, options: Options) -> tuple[Ints, Ints
 def _size_cables(
     layout: Layout,
     sums: TreeSums,
-    rungs: Ladder,
+    rungs: CableTable,
     current_a: Floats,
     ampere_metres: Floats,
     options: Options,

@@ -8,12 +8,10 @@ import numpy as np
 
 from app.core.arrays import Bools, Floats, Ints
 from app.core.budget import checkpoint
-from app.electrical import Electrical, Options
-from app.electrical.catalogue import Bundle, Transformer, ladder, transformers
-from app.electrical.consumers import PHASE_SHARES, THREE_PHASE
+from app.electrical import Electrical
+from app.electrical.consumers import ON_PHASE, PHASE_COUNT
+from app.electrical.equipment import Bundle, Cable, CableTable, Supply
 from app.writers.batch import Batch, bus_names
-
-_ON_PHASE = PHASE_SHARES > 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,30 +35,31 @@ class Units:
 
     def per_phase(self, totals: Floats) -> Floats:
         """Columns for phases a, b and c, from one total a unit."""
-        each = np.where(self.phases == THREE_PHASE, totals / 3, totals)
-        return np.where(_ON_PHASE[self.phases], each[:, None], 0.0)
+        each = totals / PHASE_COUNT[self.phases]
+        return np.where(ON_PHASE[self.phases], each[:, None], 0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Circuit:
+class WiredGrid:
     """Lists are in vertex order."""
 
     index: int
+    row: int
+    """In its batch."""
     title: str
-    options: Options
+    supply: Supply
     buses: list[str]
     x: list[float]
     y: list[float]
     source_y: float
     """The source's bus is drawn above the root, at x = 0."""
-    transformer: Transformer
-    transformer_parallel: int
+    table: CableTable
     bundles: dict[int, Bundle]
-    """By rung: those that the lines use."""
+    """By their index in `table`: those that the lines use."""
     parents: list[int]
     """Like the next two, with an entry for each line: those that feed vertices 1, 2, ..."""
     lengths_m: Floats
-    rungs: Ints
+    cable: Ints
     loads: Units
     pv: Units
     """Power is what a unit feeds in."""
@@ -70,8 +69,12 @@ class Circuit:
     warnings: list[str]
 
     def lines(self) -> Iterator[tuple[int, int, float, int]]:
-        """Each line's vertex, that vertex's parent, its length in metres, and its rung."""
-        return zip(count(1), self.parents, self.lengths_m.tolist(), self.rungs.tolist())
+        """Each line's vertex, that vertex's parent, its length in metres, and its bundle."""
+        return zip(count(1), self.parents, self.lengths_m.tolist(), self.cable.tolist())
+
+    def cables(self) -> list[Cable]:
+        """The types that the lines use."""
+        return list(dict.fromkeys(bundle.cable for bundle in self.bundles.values()))
 
     def generators(self) -> list[Units]:
         """PV and chargers, if any, with the power fed in, which is negative for a charger.
@@ -82,45 +85,46 @@ class Circuit:
         return [units for units in fed if units.vertices]
 
 
-def circuits(batch: Batch) -> Iterator[Circuit]:
+def wired_grids(batch: Batch) -> Iterator[WiredGrid]:
     electrical, forest = batch.electrical, batch.forest
     if electrical is None:
         raise ValueError("This format needs a batch with an electrical layer.")
-    options, sizing, demand = electrical.options, electrical.sizing, electrical.demand
-    bundles = ladder(options.frequency_hz, options.max_parallel).bundles
+    wired = electrical.wired
+    consumers, bundles = wired.consumers, wired.cables.bundles
     names = bus_names(int(forest.sizes.max(initial=0)))
-    x, y = electrical.layout.layered()
+    x, y = wired.layout.layered()
     pv_w, ev_w = (
-        np.full(len(forest.parents), round(1000.0 * kw, 3)) for kw in (options.pv_kw, options.ev_kw)
+        np.full(len(forest.parents), round(1000.0 * kw, 3))
+        for kw in (consumers.pv_kw, consumers.ev_kw)
     )
     no_var = np.zeros(len(forest.parents))
 
     def units(prefix: str, present: Bools, p_w: Floats, q_var: Floats, own: slice) -> Units:
         vertices = present[own].nonzero()[0]
         flat = vertices + own.start
-        return Units(prefix, vertices.tolist(), demand.phases[flat], p_w[flat], q_var[flat])
+        return Units(prefix, vertices.tolist(), consumers.phases[flat], p_w[flat], q_var[flat])
 
     for row, (start, stop) in enumerate(pairwise(forest.offsets.tolist())):
         checkpoint()
         own, fed = slice(start, stop), slice(start + 1, stop)
         index = int(batch.indices[row])
-        yield Circuit(
+        yield WiredGrid(
             index=index,
+            row=row,
             title=batch.title(index),
-            options=options,
+            supply=wired.supplies[wired.supply[row]],
             buses=names[: stop - start],
             x=x[own].tolist(),
             y=y[own].tolist(),
-            source_y=float(electrical.layout.row_spacing[row]),
-            transformer=transformers()[sizing.transformer[row]],
-            transformer_parallel=int(sizing.transformer_parallel[row]),
-            bundles={rung: bundles[rung] for rung in sorted(set(sizing.rung[fed].tolist()))},
+            source_y=float(wired.layout.row_spacing[row]),
+            table=wired.cables,
+            bundles={at: bundles[at] for at in sorted(set(wired.cable[fed].tolist()))},
             parents=forest.parents[fed].tolist(),
-            lengths_m=electrical.lengths_m[fed],
-            rungs=sizing.rung[fed],
-            loads=units("load", forest.is_leaf, demand.load_w, demand.load_var, own),
-            pv=units("pv", demand.has_pv, pv_w, no_var, own),
-            ev=units("ev", demand.has_ev, ev_w, no_var, own),
+            lengths_m=wired.lengths_m[fed],
+            cable=wired.cable[fed],
+            loads=units("load", forest.is_leaf, consumers.load_w, consumers.load_var, own),
+            pv=units("pv", consumers.has_pv, pv_w, no_var, own),
+            ev=units("ev", consumers.has_ev, ev_w, no_var, own),
             power_flow=_power_flow(electrical, row),
             warnings=batch.misses.get(index, []),
         )
