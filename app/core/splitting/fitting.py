@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from app.core.arrays import Floats
-from app.core.errors import InputError, listed
+from app.core.errors import InputError
 from app.core.forest import Forest
 from app.core.model import Estimate, Fit
 from app.core.splitting.choices import MAX_BRANCHES, STYLE_WEIGHTS, STYLES
@@ -117,7 +117,7 @@ def _warnings(networks: int, parameters: list[Estimate], converged: bool) -> lis
     if unknown := [parameter.name for parameter in parameters if parameter.std_error is None]:
         warnings.append(
             f"The networks say little or nothing about {len(unknown)} of the {len(parameters)} "
-            f"parameters, which stay near their defaults and have no standard error: "
-            f"{listed(unknown, 3)}."
+            "parameters. Those stay near their defaults, and have no standard error in the list "
+            "of parameters."
         )
     return warnings
