@@ -61,7 +61,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "POST"],
             allow_headers=["Authorization", "X-API-Key", "X-Request-Id"],
-            expose_headers=["X-Model-Id", "X-Seed", "X-Request-Id", "Retry-After"],
+            expose_headers=["X-Model-Id", "X-Seed", "X-Examined", "X-Request-Id", "Retry-After"],
         )
     return app
 
