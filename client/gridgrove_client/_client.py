@@ -23,6 +23,7 @@ from gridgrove_client._types import (
     PathLike,
     Preset,
     Size,
+    Timeout,
 )
 
 _Files = PathLike | Iterable[PathLike]
@@ -33,8 +34,9 @@ _MODEL_ID = re.compile("[0-9a-f]{32}")
 class Client:
     """A gridgrove server. Threads may share a client, and it can be pickled for other processes.
 
-    `timeout` is the longest silence to wait through, in seconds. `retries` is how many failures
-    in a row are tried again. Other keywords, such as `verify` and `proxy`, go to `httpx.Client`.
+    `timeout` is the longest silence to wait through, in seconds, or None for no limit. `retries`
+    is how many failures in a row are tried again. Other keywords, such as `verify` and `proxy`,
+    go to `httpx.Client`.
     """
 
     def __init__(
@@ -42,7 +44,7 @@ class Client:
         url: str = "http://127.0.0.1:8000",
         api_key: str | None = None,
         *,
-        timeout: float = 180,
+        timeout: Timeout = 180,
         retries: int = 8,
         **httpx_options: Any,
     ) -> None:

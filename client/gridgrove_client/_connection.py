@@ -1,6 +1,7 @@
 """Requests to one server: its errors, retries, and the models that it may have forgotten."""
 
 import json
+import ssl
 import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -8,10 +9,11 @@ from typing import Any
 
 import httpx
 
-from gridgrove_client._errors import ApiError, GridgroveError, detail_of
+from gridgrove_client._errors import ApiError, GridgroveError, UnavailableError, detail_of
 from gridgrove_client._files import Uploads
 from gridgrove_client._retries import Retries, TransientError
-from gridgrove_client._types import Json
+from gridgrove_client._security import KEY_HEADER, Trust, for_httpx, key_keeper, lasting_tls_failure
+from gridgrove_client._types import Json, Timeout
 
 _TRANSIENT_STATUSES = {408, 429, 502, 503, 504}
 _CONNECT_SECONDS = 10
@@ -19,7 +21,7 @@ _CONNECT_SECONDS = 10
 
 class Connection:
     def __init__(
-        self, url: str, api_key: str | None, timeout: float, retries: int, options: Json
+        self, url: str, api_key: str | None, timeout: Timeout, retries: int, options: Json
     ) -> None:
         address = httpx.URL(url)
         if address.scheme not in ("http", "https") or not address.host:
@@ -31,18 +33,27 @@ class Connection:
         self.models: dict[str, Json] = {}
         """By id, to be sent inline to a server that no longer knows them."""
         self._arguments = url, api_key, timeout, retries, options
-        headers = httpx.Headers({b"X-API-Key": api_key.strip().encode()} if api_key else {})
+        headers = httpx.Headers(
+            [(KEY_HEADER.encode(), api_key.strip().encode())] if api_key else []
+        )
         headers.update(options.get("headers"))
+        hooks = dict(options.get("event_hooks") or {})
+        hooks["request"] = [*hooks.get("request", ()), key_keeper(address)]
         self._options: Json = options | {
             "base_url": address,
             "headers": headers,
-            "timeout": httpx.Timeout(timeout, connect=min(timeout, _CONNECT_SECONDS)),
+            "timeout": _timeouts(timeout),
+            "event_hooks": hooks,
+            "verify": for_httpx(options.get("verify", True)),
         }
         self._http = httpx.Client(**self._options)
         self.close = weakref.finalize(self, self._http.close)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Connection, self._arguments, {"models": self.models}
+        *arguments, options = self._arguments
+        if isinstance(options.get("verify"), ssl.SSLContext):
+            options = options | {"verify": Trust.of(options["verify"])}
+        return Connection, (*arguments, options), {"models": self.models}
 
     def json(self, path: str, body: Json | None = None, uploads: Uploads = ()) -> Any:
         response = self.read(path, body, uploads)
@@ -74,6 +85,8 @@ class Connection:
                 stack.callback(response.close)
                 yield response
         except (httpx.TransportError, httpx.DecodingError) as error:
+            if cause := lasting_tls_failure(error):
+                raise UnavailableError(f"The connection to {self.url} failed: {cause}") from error
             cause = str(error).rstrip(".") or type(error).__name__
             raise TransientError(f"The connection to {self.url} failed: {cause}.") from error
 
@@ -108,6 +121,13 @@ class Connection:
         return ApiError(
             response.status_code, detail or [{"loc": [], "msg": message, "type": "http"}]
         )
+
+
+def _timeouts(timeout: Timeout) -> httpx.Timeout:
+    """However long an answer may take, a connection that cannot be made is tried again soon."""
+    if isinstance(timeout, httpx.Timeout):
+        return timeout
+    return httpx.Timeout(timeout, connect=min(timeout or _CONNECT_SECONDS, _CONNECT_SECONDS))
 
 
 def _request(http: httpx.Client, path: str, body: Json | None, uploads: Uploads) -> httpx.Request:

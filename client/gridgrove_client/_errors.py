@@ -10,7 +10,7 @@ class GridgroveError(Exception):
 
 
 class UnavailableError(GridgroveError):
-    """The server stayed unreachable or busy, or kept breaking off, through every retry."""
+    """The server cannot be trusted, or stayed unreachable, busy or broken through every retry."""
 
 
 class ApiError(GridgroveError):

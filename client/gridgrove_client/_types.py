@@ -4,8 +4,11 @@ import os
 from collections.abc import Mapping
 from typing import Any, Literal, NotRequired, TypedDict
 
+import httpx
+
 Json = dict[str, Any]
 PathLike = str | os.PathLike[str]
+Timeout = float | httpx.Timeout | None
 
 ModelRef = PathLike | Mapping[str, Any]
 """A preset's name, an id, a model, a response that holds a model, or a JSON file of either."""

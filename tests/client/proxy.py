@@ -43,6 +43,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.body = self.rfile.read(int(self.headers.get("content-length", 0)))
         is_json = self.headers.get("content-type") == "application/json"
         self.server.requests.append(json.loads(self.body) if is_json else self.path)
+        self.server.keys.append(self.headers.get("x-api-key"))
         (self.server.script.pop(0) if self.server.script else relay())(self)
 
     do_GET = do_POST = serve  # noqa: N815
@@ -58,11 +59,14 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def proxy(upstream, *script, port=0):
-    """Has `url`, the `requests` that it saw, and an `upstream` that can be swapped."""
+def proxy(upstream, *script, port=0, tls=None):
+    """Has `url`, the `requests` and API `keys` that it saw, and an `upstream` to swap."""
     with HTTPServer(("127.0.0.1", port), _Handler) as server:
         server.upstream, server.script, server.requests = upstream, list(script), []
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        server.keys = []
+        server.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         thread = threading.Thread(target=server.serve_forever, args=[0.01])
         thread.start()
         try:
