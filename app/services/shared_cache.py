@@ -4,6 +4,9 @@ import logging
 import time
 from collections.abc import Callable
 from typing import TypeVar
+from urllib.parse import parse_qs, urlsplit
+
+from app.core.errors import listed
 
 T = TypeVar("T")
 
@@ -27,6 +30,7 @@ class SharedCache:
         try:
             self._client = redis.Redis.from_url(
                 url,
+                protocol=2,  # which every Redis speaks
                 socket_timeout=_TIMEOUT_SECONDS,
                 socket_connect_timeout=_TIMEOUT_SECONDS,
                 retry=redis.retry.Retry(redis.backoff.NoBackoff(), 1),
@@ -35,12 +39,24 @@ class SharedCache:
             raise ValueError(
                 "GRIDGROVE_REDIS_URL is no Redis URL. Write it as redis://host:6379/0."
             ) from None
-        self._failure = redis.RedisError
+        pool = self._client.connection_pool
+        pool.connection_kwargs["decode_responses"] = False  # a URL shared with others may set it
+        try:
+            pool.connection_class(**pool.connection_kwargs)  # checks the options, without a socket
+        except (TypeError, ValueError, redis.RedisError):
+            names = listed(list(parse_qs(urlsplit(url).query)))
+            raise ValueError(
+                f"GRIDGROVE_REDIS_URL has an option that the redis package does not take, among "
+                f"{names}. For TLS, leave out ssl=true and begin the URL with rediss://."
+            ) from None
         self._ttl = ttl_seconds
         self._resting_until = 0.0
 
     def get(self, model_id: str) -> bytes | None:
-        found = self._call(lambda: self._client.getex(_key(model_id), ex=self._ttl))
+        """Also renews the model's time to live. GETEX does both, but only from Redis 6.2 on."""
+        key = _key(model_id)
+        commands = self._client.pipeline(transaction=False).get(key).expire(key, self._ttl)
+        found, _ = self._call(commands.execute) or (None, None)
         return found if isinstance(found, bytes) else None
 
     def put(self, model_id: str, document: bytes) -> None:
@@ -59,7 +75,7 @@ class SharedCache:
             return None
         try:
             result = command()
-        except (self._failure, OSError) as error:
+        except Exception as error:  # a wrong option in the URL may raise anything, and only now
             self._resting_until = time.monotonic() + _REST_SECONDS
             _log.warning("Redis is unavailable (%s)", type(error).__name__)
             return None
