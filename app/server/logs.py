@@ -2,8 +2,9 @@
 
 import logging.config
 import traceback
+import warnings
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, TextIO
 
 import orjson
 
@@ -34,6 +35,23 @@ def log_config(level: str, names: tuple[str, ...] = ("gridgrove", "uvicorn")) ->
 
 
 def ensure_logging(level: str) -> None:
-    """For `app.main:app` in another server, unless that has given our logger somewhere to write."""
+    """Sends Python's warnings to our log, and that log to standard error if it goes nowhere.
+
+    It goes nowhere when another server hosts `app.main:app` and has not set it up.
+    """
     if not logging.getLogger("gridgrove").hasHandlers():
         logging.config.dictConfig(log_config(level, ("gridgrove",)))
+    warnings.showwarning = _log_warning
+
+
+def _log_warning(
+    message: Warning | str,
+    category: type[Warning],
+    filename: str,
+    lineno: int,
+    file: TextIO | None = None,
+    line: str | None = None,
+) -> None:
+    """Python would print a library's warning as plain lines, with text that may quote data."""
+    fields = {"warning": category.__name__, "where": f"{filename}:{lineno}"}
+    logging.getLogger("gridgrove").warning("A library warned", extra={"fields": fields})

@@ -6,6 +6,7 @@ import re
 import secrets
 import time
 
+from fastapi.routing import iter_route_contexts
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -87,7 +88,7 @@ class Observer:
     def _record(
         self, scope: Scope, request_id: str, status: int, complete: bool, seconds: float
     ) -> None:
-        route = getattr(scope.get("route"), "path", "other")
+        route = _route(scope)
         self.metrics.requests.labels(route, status).inc()
         self.metrics.seconds.labels(route).observe(seconds)
         if status != _CLIENT_LEFT and not complete:
@@ -102,3 +103,12 @@ class Observer:
         }
         level = logging.DEBUG if route in _PROBES else logging.INFO
         _log.log(level, "request", extra={"fields": fields})
+
+
+def _route(scope: Scope) -> str:
+    """The route's pattern, never the URL. The gate refuses a request before it has been routed."""
+    if "route" in scope:
+        return str(scope["route"].path)
+    path = scope["path"].removeprefix(scope.get("root_path", ""))
+    routes = iter_route_contexts(scope["app"].routes)
+    return next((r.path for r in routes if r.path and r.path_regex.match(path)), "other")

@@ -47,6 +47,16 @@ def test_metrics_count_by_route_and_never_by_url():
         assert "secret" not in api.get("/metrics").text
 
 
+def test_a_request_that_is_turned_away_counts_under_its_route():
+    with serving(api_key="k", max_json_bytes=10) as api:
+        for path in "/models/secret/grids/1/0", "/models/secret", "/secret":
+            api.get(path)
+        api.post("/fit", json={"networks": []}, headers={"X-API-Key": "k"})
+        for route in "/models/{model_id}/grids/{seed}/{index}", "/models/{model_id}", "other":
+            assert metric(api, "gridgrove_requests_total", route=route, status="401") == 1
+        assert metric(api, "gridgrove_requests_total", route="/fit", status="413") == 1
+
+
 def test_a_request_id_is_kept_only_if_it_is_plain(api):
     kept, replaced = (
         api.get("/health", headers={"X-Request-Id": given}).headers["x-request-id"]

@@ -17,6 +17,7 @@ from tests.servers import (
     environment,
     free_port,
     listening,
+    running,
     serve_command,
     spawned,
     wait_until,
@@ -52,6 +53,27 @@ def test_a_bug_is_logged_with_its_request_id_and_without_its_message(api, monkey
     line = JsonFormatter().format(caplog.records[0])
     assert json.loads(line)["error"] == "KeyError"
     assert "secret" not in line
+
+
+def test_a_librarys_warning_is_one_line_of_json_without_its_text(tmp_path):
+    (tmp_path / "noisy.py").write_text(
+        "from app.main import app\n"
+        "from app.routers.operations import Health\n"
+        "app.get('/noise')(lambda: Health.model_construct(version=['secret']).model_dump_json())\n"
+    )
+    log, port = tmp_path / "log", free_port()
+    command = [sys.executable, "-m", "uvicorn", "noisy:app", "--app-dir", tmp_path]
+    flags = ["--port", str(port), "--log-level", "critical"]
+    with (
+        log.open("w") as stderr,
+        running([*command, *flags], port, cwd=ROOT, stderr=stderr),
+        connect(f"http://127.0.0.1:{port}") as api,
+    ):
+        api.get("/noise").raise_for_status()
+    warning, request = map(json.loads, log.read_text().splitlines())
+    assert (warning["warning"], request["route"]) == ("UserWarning", "/noise")
+    assert "pydantic" in warning["where"]
+    assert "secret" not in log.read_text()
 
 
 def start(command, **settings):
