@@ -27,9 +27,10 @@ services:
   nginx:
     image: nginx:stable-alpine
     ports: ["127.0.0.1:8000:8080"]
-    volumes: ["./nginx.conf:/etc/nginx/conf.d/default.conf:ro"]
+    volumes:
+      - ./nginx.conf:/etc/nginx/conf.d/default.conf:ro
+      - ./nginx-compose.conf:/etc/nginx/gridgrove/compose.conf:ro
     restart: unless-stopped
     depends_on:
       gridgrove:
         condition: service_healthy
-        restart: true # so that nginx looks up the replicas again

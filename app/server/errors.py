@@ -77,7 +77,7 @@ def handle_errors(app: FastAPI) -> None:
 
 def _place(request: Request, loc: Place) -> Place:
     """Services know a request's fields, but not which part of an HTTP request held them."""
-    if request.method == "GET":
+    if request.method in ("GET", "HEAD"):
         return ("path", "model_id") if loc[:1] == ("model",) else ("query", *loc)
     if "multipart/" in request.headers.get("content-type", "") and loc[:1] not in ((), ("files",)):
         return ("body", "options", *loc[loc[0] == "options" :])
