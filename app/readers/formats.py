@@ -15,8 +15,7 @@ from app.readers.interpret import graphml, node_link, own_json, pandapower, powe
 from app.readers.interpret.opendss import reader as opendss
 from app.readers.interpret.opendss.project import is_script
 from app.readers.interpret.tables.networks import read_tables
-from app.readers.interpret.tables.table import Table
-from app.readers.open import delimited, workbooks
+from app.readers.interpret.tables.table import Table, tables_in
 from app.readers.open.archives import is_clutter, unpack
 from app.readers.open.documents import documents, is_json
 from app.readers.open.text import head
@@ -59,11 +58,8 @@ def _read_json(file: File, context: ReadContext) -> None:
 _FORMATS: dict[
     str, tuple[Callable[[File, str], bool], Callable[[File, ReadContext], list[Table] | None]]
 ] = {
-    "xlsx": (workbooks.is_xlsx, workbooks.read_xlsx),
-    "xls": (workbooks.is_xls, workbooks.read_xls),
     "json": (is_json, _read_json),
     "graphml": (graphml.matches, graphml.read),
-    "csv": (delimited.matches, delimited.read),
 }
 """A test of the file and the start of its text, and a reader. The first test that passes wins.
 
@@ -108,6 +104,8 @@ def _read(file: File, context: ReadContext) -> list[Table]:
             if tables or file.networks:
                 file.format = file.format or name
             return tables
+    if (found := tables_in(file, context)) is not None:
+        return found
     is_blank = not file.data[:1000].strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
     file.note("Left out: it is empty." if is_blank else f"Left out: it is not {_KNOWN}.")
     return []

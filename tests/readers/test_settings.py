@@ -4,6 +4,7 @@ import pytest
 from pydantic import ValidationError
 
 from app.readers import ReadOptions
+from app.readers.options import TableOptions
 from app.schemas.reading import FileSummary, ReadSettings
 from tests.readers.helpers import read
 
@@ -18,11 +19,22 @@ def test_every_option_can_be_set():
         "length_unit": "ft",
         "master": "m.dss",
         "low_voltage_kv": 20,
+        "sheets": ["Cables"],
+        "merge_loads": False,
+        "phase_suffixes": True,
+        "tolerance_m": 1,
+        "point_tolerance_m": 2,
+        "crs": "EPSG:27700",
     }
-    assert {*given, "split_meshes", "split_roots"} == {field.name for field in fields(ReadOptions)}
-    settings = ReadSettings.model_validate(given | {"root": 7, "several_roots": "split"})
+    assert {*given, "tables", "split_meshes", "split_roots"} == {
+        field.name for field in fields(ReadOptions)
+    }
+    table = {"use": True, "kind": "loads", "header_row": 0, "columns": {"bus": 2}}
+    settings = ReadSettings.model_validate(
+        given | {"root": 7, "several_roots": "split", "tables": {"a.csv": table}}
+    )
     assert settings.to_options(open_loops=True) == ReadOptions(
-        **given, split_meshes=True, split_roots=True
+        **given, tables={"a.csv": TableOptions(**table)}, split_meshes=True, split_roots=True
     )
     assert ReadSettings().to_options() == ReadOptions()
 

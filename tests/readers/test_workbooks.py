@@ -56,6 +56,8 @@ def test_the_declared_size_is_ignored(declared):
 def test_bombs_are_refused():
     far = altered(b'<row r="3"', b'<row r="2000000000"')
     assert refusal(far, TooLargeError).type == "sheet_too_large"
+    corner = altered(b'<c r="B3"', b'<c r="XFD1048576"')
+    assert refusal(corner, TooLargeError).type == "sheet_too_large"
     wide = altered(b"</row>", b" " * 2**23 + b"</row>")
     assert refusal(wide, TooLargeError).type == "sheet_too_large"
     limits = ReadLimits(max_unpacked_bytes=10**6)
@@ -80,4 +82,4 @@ def test_a_circular_chain_of_sectors_is_refused():
     # The second becomes the stream that holds the short sectors.
     directory = 512 * (struct.unpack_from("<i", data, 48)[0] + 1)
     struct.pack_into("<ii", data, directory + 116, 1, 512)
-    assert "circle" in refusal({"a.xls": bytes(data)}).msg
+    assert refusal({"a.xls": bytes(data)}).type == "damaged_file"

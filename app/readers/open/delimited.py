@@ -2,27 +2,30 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
 from app.core.errors import InputError, quoted
 from app.readers.context import File, ReadContext
-from app.readers.interpret.tables.headers import by_position, subject_and_stem
-from app.readers.interpret.tables.table import HEADER_ROWS, Table, find_header, read_table, title_of
+from app.readers.open.sheet import TOP_ROWS, Row, Sheet
 from app.readers.open.text import decode, lines
 
-_SEPARATORS = ",;\t| "
+_SEPARATORS = "\t;|, "
+"""Of two that split the rows equally well, the first is the less likely to be part of a cell."""
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _FAILURE = "error: the stream failed, so this file is incomplete."
 """How our own CSV ends if its stream breaks off."""
 
 
-def matches(_file: File, head: str) -> bool:
+def matches(head: str) -> bool:
     return bool(head) and not head.startswith(("<?xml", "<svg", "<html", "<!DOCTYPE", "%PDF"))
 
 
-def read(file: File, context: ReadContext) -> list[Table]:
+def read(
+    file: File, context: ReadContext, known_columns: Callable[[list[Row]], int] | None
+) -> Sheet:
     text = decode(file, context.options.encoding)
     if (failure := text.rfind(_FAILURE)) >= 0:
         raise file.error(
@@ -30,9 +33,10 @@ def read(file: File, context: ReadContext) -> list[Table]:
             "failed_stream",
             *("line", text.count("\n", 0, failure) + 1),
         )
-    declared = _DECLARED.match(text)
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() - 1 :]
     separator = context.options.separator or (
-        declared[1] if declared else _separator(file, text, context)
+        declared[1] if declared else _separator(file, text, known_columns)
     )
     if len(separator) != 1 or separator in '"\n\r':
         raise file.error(
@@ -41,49 +45,41 @@ def read(file: File, context: ReadContext) -> list[Table]:
         )
     if '" ' in text and separator != " ":
         text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
-    top = _top(file, text, separator)
-    # Text that is no table need not be valid as one, so it is not parsed beyond its top.
-    is_table = by_position(context.options.columns) or find_header(top, _subject(file), context)
-    if is_table:
+
+    def rows() -> Iterator[Row]:
         context.allowance(2, "lines in a table").spend(text.count("\n"), file)
-    rows = _rows(file, text, separator) if is_table else top
-    table = read_table(file, None, rows, context, separator)
-    return [table] if table else []
+        return _rows(file, text, separator)
+
+    return Sheet(file, None, "csv", rows, _top(file, text, separator), separator)
 
 
-def _subject(file: File) -> str | None:
-    return subject_and_stem(title_of(file, None))[0]
+def _separator(file: File, text: str, known_columns: Callable[[list[Row]], int] | None) -> str:
+    """The one that gives the fullest known header, or else the most rows of one width."""
 
-
-def _separator(file: File, text: str, context: ReadContext) -> str:
-    """The one that gives the fullest header or, with no header, splits the most rows."""
-
-    def merit(separator: str) -> tuple[int, int]:
+    def merit(separator: str) -> tuple[int, int, float]:
         top = _top(file, text, separator)
-        if found := find_header(top, _subject(file), context):
-            index, header = found
-            if separator != " ":
-                return 2, len(header.positions)
-            # Spaces also split prose and names, so they come last, and must fit most rows.
-            fits = [len(row) == len(header.cells) for _, row in top[index + 1 :]]
-            is_plain = not re.search("[,;|]", "".join(header.cells))
-            return 1 if is_plain and sum(fits) > 0.7 * len(fits) else -1, 0
-        return 0, sum(len(row) > 1 for _, row in top) if separator != " " else 1
+        widths = Counter(len(row) for _, row in top if len(row) > 1)
+        even = max(widths.values(), default=0)
+        known = known_columns(top) if known_columns else 0
+        if separator != " ":
+            return 2 * bool(known), known, even
+        # Spaces also split prose and names, so they come last, and must fit most rows.
+        fits = even > 0.7 * len(top) and not re.search("[,;|]", "".join(top[0][1]))
+        return (bool(known), 0, even - 0.5) if fits else (-1, 0, 0)
 
-    return max(_SEPARATORS, key=merit)
+    return max([mark for mark in _SEPARATORS if mark in text[: 2**17] or mark == ","], key=merit)
 
 
-def _top(file: File, text: str, separator: str) -> list[tuple[int, list[str]]]:
+def _top(file: File, text: str, separator: str) -> list[Row]:
+    """Text that is no table need not be valid as one, so a fault only ends the list."""
     top = []
     with suppress(InputError):
-        for row in islice(
-            (r for r in _rows(file, text[: 2**17], separator) if any(r[1])), HEADER_ROWS
-        ):
+        for row in islice(_rows(file, text[: 2**17], separator), TOP_ROWS):
             top.append(row)
     return top
 
 
-def _rows(file: File, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(file: File, text: str, separator: str) -> Iterator[Row]:
     source = lines(file, text)
     if separator == " ":
         source = (line.replace("\t", " ").strip() + "\n" for line in source)
@@ -91,7 +87,8 @@ def _rows(file: File, text: str, separator: str) -> Iterator[tuple[int, list[str
     start = 1
     try:
         for row in reader:
-            yield start, row
+            if any(row):
+                yield start, row
             start = reader.line_num + 1
     except csv.Error as error:
         raise file.error(

@@ -9,6 +9,8 @@ from app.core.errors import listed, quoted
 from app.readers.interpret.tables.headers import key, length_unit
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.units import METRES, NO_UNIT
+from app.readers.open.sheet import Number
+from app.readers.open.sheet import text_of as text_of
 from app.readers.options import ReadOptions, Role
 
 MISSING = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "unknown"}
@@ -36,22 +38,6 @@ _NUMBER = {
     mark: re.compile(rf"\+?(\d*|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)([{mark}]\d*)?([eE][-+]?\d+)?")
     for mark, group in [(".", ",'\u2019 \xa0\u202f"), (",", ".'\u2019 \xa0\u202f")]
 }
-
-
-class Number(str):
-    """A cell that a workbook stores as a number, so that its point is beyond doubt."""
-
-    def strip(self, chars: str | None = None, /) -> str:
-        return self
-
-
-def text_of(value: object) -> str:
-    """A typed cell or attribute as text: the number 8.0 is "8"."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, float):
-        return Number(int(value) if value.is_integer() and abs(value) < 1e21 else value)
-    return "" if value is None or isinstance(value, list | dict) else str(value)
 
 
 def tidy_ids(columns: list[tuple[Table, Role]]) -> None:

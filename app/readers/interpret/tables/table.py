@@ -17,6 +17,7 @@ from app.readers.interpret.tables.headers import (
     subject_and_stem,
 )
 from app.readers.interpret.units import METRES
+from app.readers.open.sheets import open_sheets
 from app.readers.options import Role
 
 Rows = Iterable[tuple[int, list[str]]]
@@ -242,3 +243,25 @@ def _fill(table: Table, rows: Iterator[tuple[int, list[str]]], context: ReadCont
                 cells if role == "length" else map(shared.setdefault, cells, cells)
             )
         shared.clear()
+
+
+def tables_in(file: File, context: ReadContext) -> list[Table] | None:
+    """None if this is not a file of tables."""
+    subject, _ = subject_and_stem(title_of(file, None))
+
+    def known_columns(top: Rows) -> int:
+        found = find_header(top, subject, context)
+        return len(found[1].positions) if found else 0
+
+    if (sheets := open_sheets(file, context, known_columns)) is None:
+        return None
+    tables = []
+    for sheet in sheets:
+        is_table = known_columns(sheet.top) or by_position(context.options.columns)
+        rows = sheet.rows() if is_table else sheet.top
+        if sheet.hidden:
+            file.warn(f"Left out the hidden sheet {quoted(sheet.name)}. Unhide it to have it read.")
+        elif table := read_table(file, sheet.name, rows, context, sheet.separator):
+            tables.append(table)
+            file.format = sheet.format
+    return tables
