@@ -1,6 +1,7 @@
 """What every writer is given, and the names that all formats share."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from app.core.arrays import Ints
@@ -10,15 +11,26 @@ from app.electrical import Electrical
 SOURCE_BUS = "bus_mv"
 
 
+@dataclass(frozen=True)
+class Export:
+    """How the solver formats write loads, PV and chargers."""
+
+    balanced: bool = False
+    chargers_as_loads: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Consecutive grids of one request: row r of `forest` is the grid with index `indices[r]`."""
+    """Grids of one request: row r of `forest` is the grid with index `indices[r]`."""
 
     model_id: str
     seed: int
     indices: Ints
     forest: Forest
     electrical: Electrical | None = None
+    export: Export = field(default_factory=Export)
+    names: Sequence[str] | None = None
+    """By row, users' text, when these are real networks. The model and seed then mean nothing."""
 
     @cached_property
     def misses(self) -> dict[int, list[str]]:
@@ -28,9 +40,16 @@ class Batch:
         found = map(self.electrical.warnings, range(len(self.forest)))
         return {i: texts for i, texts in zip(self.indices.tolist(), found, strict=True) if texts}
 
-    def title(self, index: int) -> str:
+    def title(self, row: int) -> str:
         """One line that says where a grid comes from."""
-        return f"gridgrove grid {index} of model {self.model_id}, seed {self.seed}"
+        if self.names is not None:
+            return f"gridgrove network {printable(self.names[row])}"
+        return f"gridgrove grid {self.indices[row]} of model {self.model_id}, seed {self.seed}"
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, without the characters that XML or a script cannot hold."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
 def grid_name(index: int) -> str:

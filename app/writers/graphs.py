@@ -14,7 +14,7 @@ import orjson
 from app.core.budget import checkpoint
 from app.core.layout import Layout
 from app.electrical.consumers import PHASES
-from app.writers.batch import Batch, bus_names, grid_name
+from app.writers.batch import Batch, bus_names, grid_name, printable
 from app.writers.electrical_json import equipment
 from app.writers.grid import WiredGrid, wired_grids
 
@@ -90,17 +90,14 @@ def _graphs(batch: Batch) -> Iterator[_Graph]:
     names = bus_names(int(forest.sizes.max(initial=0)))
     electrical = wired_grids(batch) if batch.electrical else None
     spans = pairwise(forest.offsets.tolist())
-    for index, (start, stop) in zip(batch.indices.tolist(), spans, strict=True):
+    for row, (index, (start, stop)) in enumerate(zip(batch.indices.tolist(), spans, strict=True)):
         checkpoint()
+        origin: dict[str, Any] = {"model_id": batch.model_id, "seed": batch.seed}
+        if batch.names is not None:
+            origin = {"network": printable(batch.names[row])}
         columns = (column[start:stop].tolist() for column in (forest.is_leaf, x, y))
         graph = _Graph(
-            {
-                "name": grid_name(index),
-                "model_id": batch.model_id,
-                "seed": batch.seed,
-                "index": index,
-                "root": names[0],
-            },
+            {"name": grid_name(index), **origin, "index": index, "root": names[0]},
             [
                 {"id": name, "kind": "consumer" if leaf else "junction", "x": across, "y": down}
                 for name, leaf, across, down in zip(names, *columns, strict=False)
@@ -124,7 +121,7 @@ def _add_electrical(graph: _Graph, grid: WiredGrid) -> None:
         **{f"transformer_{key}": value for key, value in whole["transformer"].items()},
     )
     if grid.warnings:
-        graph.attributes["warnings"] = " ".join(grid.warnings)
+        graph.attributes["warnings"] = printable(" ".join(grid.warnings))
     for vertex, phases, p, q in grid.loads.in_kilo():
         graph.nodes[vertex].update(phases=PHASES[phases], p_kw=p, q_kvar=q)
     for key, units in (("pv_kw", grid.pv), ("ev_kw", grid.ev)):
@@ -132,7 +129,7 @@ def _add_electrical(graph: _Graph, grid: WiredGrid) -> None:
             graph.nodes[vertex][key] = p
     by_bundle = {
         at: {
-            "cable": bundle.cable.name,
+            "cable": printable(bundle.cable.name),
             "parallel": bundle.parallel,
             **{k: v for k, v in vars(bundle.cable).items() if k != "name" and v is not None},
         }

@@ -111,7 +111,7 @@ def wired_grids(batch: Batch) -> Iterator[WiredGrid]:
         yield WiredGrid(
             index=index,
             row=row,
-            title=batch.title(index),
+            title=batch.title(row),
             supply=wired.supplies[wired.supply[row]],
             buses=names[: stop - start],
             x=x[own].tolist(),

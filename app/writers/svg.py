@@ -64,13 +64,13 @@ def write_svg(batch: Batch) -> Iterator[bytes]:
     )
     columns = (forest.parents, forest.is_leaf, layout.consumers_below, radius.round(1), angle)
     spans = pairwise(forest.offsets.tolist())
-    for index, (start, stop) in zip(batch.indices.tolist(), spans, strict=True):
+    for row, (start, stop) in enumerate(spans):
         checkpoint()
         tree = _Drawing(*(c[start:stop].tolist() for c in (*columns, x, y, bend_x, bend_y)))
         lines = [
             '<svg xmlns="http://www.w3.org/2000/svg" viewBox="-500 -500 1000 1050" role="img" '
             'font-family="system-ui, sans-serif" font-size="22">',
-            f"<title>{escape(batch.title(index))}</title>",
+            f"<title>{escape(batch.title(row))}</title>",
             '<rect x="-500" y="-500" width="1000" height="1050" fill="#fff"/>',
             '<g fill="none" stroke-linecap="round" stroke-linejoin="round">',
             *_edges(tree),
