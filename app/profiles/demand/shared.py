@@ -1,0 +1,49 @@
+"""What the homes of a grid have in common: the season, the week and the weather."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.core.arrays import Bools, Floats, Ints
+
+KNOTS = 24
+"""Of the year, evenly spaced from 1 January on."""
+_YEAR_DAYS = 365.2425
+
+
+@dataclass(frozen=True, eq=False)
+class Shared:
+    """Season plus weather has mean 0 and variance 1 over the days of the data."""
+
+    season: Floats
+    """At each knot. It is 0 where the data have no days."""
+    seen: Bools
+    """Whether the data have days near each knot."""
+    season_hours: Floats
+    """For each knot and hour: what the time of year adds to every home's score, as dusk does."""
+    week_hours: Floats
+    """For each day from Monday and each hour: what it adds to the score of an average home."""
+    weather_sd: float
+    weather_memory: float
+    """The correlation of one day's weather with the next day's."""
+
+
+def place_in_year(ordinals: Ints) -> Floats:
+    """In knots, from 0 up to KNOTS."""
+    return (ordinals - 1) % _YEAR_DAYS * (KNOTS / _YEAR_DAYS)
+
+
+def nearest_knot(ordinals: Ints) -> Ints:
+    return np.rint(place_in_year(ordinals)).astype(np.int64) % KNOTS
+
+
+def weekday(ordinals: Ints) -> Ints:
+    return (ordinals - 1) % 7
+
+
+def on_days(table: Floats, ordinals: Ints) -> Floats:
+    """One row a day, on a line between the rows of a table that has one for each knot."""
+    place = place_in_year(ordinals)
+    before = place.astype(np.int64)
+    part = (place - before)[:, None]
+    return table[before % KNOTS] * (1 - part) + table[(before + 1) % KNOTS] * part
