@@ -44,6 +44,10 @@ class Settings(BaseSettings):
     max_stream_vertices: PositiveInt = 2_000_000_000
     max_zip_files: PositiveInt = 100_000
 
+    max_meter_readings: PositiveInt = 50_000_000
+    max_profile_values: PositiveInt = 5_000_000
+    max_stream_profile_values: PositiveInt = 2_000_000_000
+
     @field_validator("cors_origins", mode="before")
     @classmethod
     def _split(cls, value: str | list[str]) -> list[str]:
