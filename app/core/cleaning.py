@@ -1,6 +1,6 @@
 """The paper's cleaning: consumers become leaves, and vertices with one offspring disappear."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain
@@ -11,6 +11,7 @@ from app.core.arrays import Floats
 from app.core.budget import checkpoint
 from app.core.errors import MOST_REPORTED, for_each, listed, quoted
 from app.core.forest import Forest
+from app.core.given_wiring import GivenWiring, WiringCollector
 from app.core.network import Network
 from app.core.rooting import RootedTree, root_network
 
@@ -41,6 +42,7 @@ class Cleaned:
 
     It is 0 for a consumer that sits directly on a junction's bus, and NaN for a root.
     """
+    wiring: GivenWiring
     tally: Tally
     warnings: list[str]
 
@@ -54,7 +56,8 @@ def clean_networks(
     forest = Forest.from_parents([parents for parents, _ in cleaner.trees])
     lengths = np.fromiter(chain.from_iterable(lengths for _, lengths in cleaner.trees), np.float64)
     lengths[forest.roots] = np.nan
-    return Cleaned(forest, cleaner.names, lengths, cleaner.tally, cleaner.warnings())
+    wiring = cleaner.collector.wiring()
+    return Cleaned(forest, cleaner.names, lengths, wiring, cleaner.tally, cleaner.warnings())
 
 
 @dataclass
@@ -67,14 +70,20 @@ class _Cleaner:
     skipped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     ignored_loads: bool = False
+    collector: WiringCollector = field(default_factory=WiringCollector)
+    vertices: int = 0
 
     def add(self, network: Network) -> None:
         checkpoint()
         rooted = root_network(network, open_loops=self.open_loops)
         self._report(network, rooted)
         tree = rooted.parents, rooted.lengths_m
+        buses: Sequence[int] = range(len(rooted.buses))
+        loads: list[int] = []
         if network.loads is not None and self.clean:
-            tree = self._hang_loads(rooted, network.loads, measured=bool(network.lengths_m))
+            tree, buses, loads = self._hang_loads(
+                rooted, network.loads, measured=bool(network.lengths_m)
+            )
         elif network.loads is not None:
             self.ignored_loads = True
         if not tree[0]:
@@ -82,7 +91,18 @@ class _Cleaner:
             self.skipped.append(network.name)
             return
         self.names.append(network.name)
-        self.trees.append(self._contract(*tree) if self.clean else tree)
+        becomes: Sequence[int] = range(len(tree[0]))
+        if self.clean:
+            tree, becomes = self._contract(*tree)
+        self.trees.append(tree)
+        flat = [self.vertices + vertex for vertex in becomes]
+        self.vertices += len(tree[0])
+        self.collector.add(
+            network,
+            rooted,
+            dict(zip(buses, flat, strict=False)),
+            dict(zip(loads, flat[len(buses) :], strict=True)),
+        )
 
     def warnings(self) -> list[str]:
         warnings = self.notes[:MOST_REPORTED]
@@ -93,12 +113,17 @@ class _Cleaner:
                 f"Skipped {len(self.skipped):,} network(s) with no consumer: "
                 f"{listed(self.skipped)}."
             )
+        if doubled := self.collector.in_parallel:
+            warnings.append(
+                f"In {len(doubled):,} network(s), edges between the same two buses were taken for "
+                f"cables in parallel: {listed(doubled)}. If they are repeated rows, remove them."
+            )
         if self.ignored_loads:
             warnings.append('Loads were not used, as "clean" is false: every leaf is a consumer.')
         return warnings
 
     def _report(self, network: Network, rooted: RootedTree) -> None:
-        self.tally.parallel_edges += rooted.parallel_edges
+        self.tally.parallel_edges += len(rooted.parallel_edges)
         self.tally.loops_opened += len(rooted.opened)
         self.tally.unreached_buses += len(rooted.unreached)
         name = f"Network {quoted(network.name)}"
@@ -121,25 +146,37 @@ class _Cleaner:
                     f"reach: {listed(lost)}."
                 )
 
-    def _hang_loads(self, rooted: RootedTree, loads: list[str], *, measured: bool) -> _Tree:
-        """Hang a leaf for each load, and keep only the buses that lead to one."""
-        at_bus = Counter(loads)
-        own = [at_bus.get(bus, 0) for bus in rooted.buses]
-        needed = [count > 0 for count in own]
+    def _hang_loads(
+        self, rooted: RootedTree, loads: list[str], *, measured: bool
+    ) -> tuple[_Tree, list[int], list[int]]:
+        """Hang a leaf for each load, and keep only the buses that lead to one.
+
+        The tree's vertices are the buses, and then the loads, whose indices come with it.
+        """
+        at_bus: dict[str, list[int]] = defaultdict(list)
+        for index, name in enumerate(loads):
+            at_bus[name].append(index)
+        own = [at_bus.get(bus, ()) for bus in rooted.buses]
+        needed = list(map(bool, own))
         for bus in range(len(own) - 1, 0, -1):
             if needed[bus]:
                 needed[rooted.parents[bus]] = True
         kept = [bus for bus, keep in enumerate(needed) if keep]
         self.tally.pruned_buses += len(own) - len(kept)
         renumbered = {-1: -1} | {bus: new for new, bus in enumerate(kept)}
-        leaves = [new for new, bus in enumerate(kept) for _ in range(own[bus])]
-        return (
+        leaves = [new for new, bus in enumerate(kept) for _ in own[bus]]
+        tree = (
             [renumbered[rooted.parents[bus]] for bus in kept] + leaves,
             [rooted.lengths_m[bus] for bus in kept] + [0.0 if measured else np.nan] * len(leaves),
         )
+        return tree, kept, [index for bus in kept for index in own[bus]]
 
-    def _contract(self, parents: list[int], lengths: list[float]) -> _Tree:
-        """Drop the vertices with one offspring, and number the rest breadth-first."""
+    def _contract(self, parents: list[int], lengths: list[float]) -> tuple[_Tree, list[int]]:
+        """Drop the vertices with one offspring, and number the rest breadth-first.
+
+        With the tree comes, for each old vertex, the new one that it is or that it leads to.
+        """
+        becomes = [0] * len(parents)
         eldest, sibling = [-1] * len(parents), [-1] * len(parents)
         for vertex in range(len(parents) - 1, 0, -1):
             sibling[vertex], eldest[parents[vertex]] = eldest[parents[vertex]], vertex
@@ -148,13 +185,15 @@ class _Cleaner:
         queue = [(0, -1)]
         for new, (top, parent) in enumerate(queue):
             vertex, length = top, lengths[top]
+            becomes[top] = new
             while (child := eldest[vertex]) >= 0 and sibling[child] < 0:
                 vertex = child
                 length += lengths[vertex]
+                becomes[vertex] = new
             new_parents.append(parent)
             new_lengths.append(length)
             while child >= 0:
                 queue.append((child, new))
                 child = sibling[child]
         self.tally.contracted_buses += len(parents) - len(new_parents)
-        return new_parents, new_lengths
+        return (new_parents, new_lengths), becomes

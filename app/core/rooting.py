@@ -20,7 +20,10 @@ class RootedTree:
     parents: list[int]
     lengths_m: list[float]
     """Of the edge to the parent; the shortest, among parallel edges."""
-    parallel_edges: int
+    edges: list[int]
+    """The network's edge that joins each bus to its parent; -1 for the root."""
+    parallel_edges: list[tuple[int, int]]
+    """A bus, and a further edge that joins it to its parent."""
     opened: list[tuple[str, str]]
     unreached: list[str]
 
@@ -38,7 +41,8 @@ def root_network(network: Network, *, open_loops: bool) -> RootedTree:
     given = network.lengths_m or [math.nan] * len(network.sources)
     buses, parents, lengths, index = [root], [-1], [0.0], {root: 0}
     closing: dict[tuple[int, int], None] = {}
-    parallel = 0
+    edges = [-1]
+    parallel: list[tuple[int, int]] = []
     for here, bus in enumerate(buses):
         end = first_end.get(bus, -1)
         while end >= 0:
@@ -47,8 +51,9 @@ def root_network(network: Network, *, open_loops: bool) -> RootedTree:
                 buses.append(ends[end ^ 1])
                 parents.append(here)
                 lengths.append(given[end >> 1])
+                edges.append(end >> 1)
             elif parents[there] == here:
-                parallel += 1
+                parallel.append((there, end >> 1))
                 lengths[there] = float(np.fmin(lengths[there], given[end >> 1]))
             elif there >= here:
                 closing[here, there] = None
@@ -58,7 +63,7 @@ def root_network(network: Network, *, open_loops: bool) -> RootedTree:
         raise _loop_error(network, loop, len(closing))
     unreached = sorted(first_end.keys() - index.keys())
     opened = [(buses[a], buses[b]) for a, b in closing]
-    return RootedTree(buses, parents, lengths, parallel, opened, unreached)
+    return RootedTree(buses, parents, lengths, edges, parallel, opened, unreached)
 
 
 def _loop_error(network: Network, buses: list[str], loops: int) -> InputError:
