@@ -39,7 +39,7 @@ class Consumers:
     phases: Ints
     """An index into PHASES. PV and a charger are connected like the consumer's load."""
     size: Floats
-    """The consumer's demand over that of the model's average consumer."""
+    """The consumer's demand over that of an average one."""
     peak_w: Floats
     """The consumer's part of the whole grid's coincident peak."""
     load_w: Floats
@@ -84,6 +84,14 @@ def load_consumers(draw: Draws, phases: Ints, size: Floats, options: Options) ->
         pv_kw=options.pv_kw,
         ev_kw=options.ev_kw,
     )
+
+
+def relative_sizes(forest: Forest, demand: Floats) -> Floats:
+    """Each consumer's demand over the mean of its grid; 1 throughout a grid that has none."""
+    size = np.where(forest.is_leaf, demand.clip(min=0), 0.0)
+    size[forest.is_leaf & (np.bincount(forest.tree, size) == 0)[forest.tree]] = 1.0
+    relative: Floats = size / (np.bincount(forest.tree, size) / forest.consumers)[forest.tree]
+    return relative
 
 
 def assumed_sizes(draw: Draws) -> Floats:

@@ -1,8 +1,9 @@
 """What a user can choose about the electrical layer. Released defaults never change."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 from app.electrical.equipment import Supply, Transformer
 
@@ -32,6 +33,12 @@ class Options:
     pv_kw: float = 5.0
     ev_share: float = 0.0
     ev_kw: float = 7.4
+
+    chosen: frozenset[str] = frozenset()
+    """The fields that the user set, which override what a model or a file says."""
+
+    def with_defaults(self, defaults: Mapping[str, Any]) -> "Options":
+        return replace(self, **{k: v for k, v in defaults.items() if k not in self.chosen})
 
     @property
     def phase_voltage_v(self) -> float:

@@ -75,3 +75,17 @@ class WiredTrees:
         z1[roots] = percent[self.supply] / 100 * squared_v / rating_va
         rating_a[roots] = rating_va / (3 * self.phase_voltage_v)
         return Branches(z1, mutual, rating_a)
+
+
+def link_cables(forest: Forest, table: CableTable, cable: Ints) -> Ints:
+    """Gives a cable to each edge whose entry is negative, as it only links two buses.
+
+    It is that of the nearest edge above that has one, or else the table's strongest, so that a
+    link never limits a grid.
+    """
+    cable = cable.copy()
+    cable[forest.roots] = table.rating_a.argmax()
+    source = np.where(cable < 0, forest.up, np.arange(len(cable)))
+    while (cable[source] < 0).any():
+        source = source[source]
+    return cable[source]
