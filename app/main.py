@@ -5,16 +5,14 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from fastapi import FastAPI
-from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
 from app.routers import check, fit, models, moments, networks, operations, page, simulate
 from app.server import process
 from app.server.errors import ERROR_RESPONSES, handle_errors
-from app.server.gate import Capacity, Gate
 from app.server.logs import ensure_logging
-from app.server.observer import Metrics, Observer
+from app.server.middleware import add_middleware
 from app.server.openapi import describe_api_key
 from app.services.models import ModelCache
 from app.settings import Settings, doubtful_variables, load_settings
@@ -22,7 +20,7 @@ from app.settings import Settings, doubtful_variables, load_settings
 
 def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or load_settings()
-    cache, capacity = ModelCache(settings), Capacity(settings)
+    cache = ModelCache(settings)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
@@ -46,23 +44,13 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         static_url="/docs-assets",
         redoc_url=None,
     )
-    app.state.capacity, app.state.metrics = capacity, Metrics(capacity, cache)
     for resource in simulate, fit, networks, moments, check, models:
         app.include_router(resource.router, responses=ERROR_RESPONSES)
     app.include_router(operations.router)
     app.include_router(page.router)
     describe_api_key(app)
     handle_errors(app)
-    app.add_middleware(Gate, settings=settings, models=cache, capacity=capacity)
-    app.add_middleware(Observer, metrics=app.state.metrics)
-    if settings.cors_origins:
-        app.add_middleware(
-            CORSMiddleware,
-            allow_origins=settings.cors_origins,
-            allow_methods=["GET", "POST"],
-            allow_headers=["Authorization", "X-API-Key", "X-Request-Id"],
-            expose_headers=["X-Model-Id", "X-Seed", "X-Examined", "X-Request-Id", "Retry-After"],
-        )
+    add_middleware(app, settings, cache)
     return app
 
 

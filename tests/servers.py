@@ -42,18 +42,16 @@ def connect(url, **options):
 
 
 @contextmanager
-def serving(**settings):
+def serving(*, host="127.0.0.1", port=None, **settings):
     """An HTTP client of a server that runs in this process with these settings."""
-    port = free_port()
-    config = uvicorn.Config(
-        create_app(Settings(**settings)), port=port, log_config=None, timeout_graceful_shutdown=2
-    )
+    port, app = port or free_port(), create_app(Settings(**settings))
+    config = uvicorn.Config(app, host, port, log_config=None, timeout_graceful_shutdown=2)
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run)
     thread.start()
     try:
         wait_until(lambda: server.started, "the server")
-        with connect(f"http://127.0.0.1:{port}") as client:
+        with connect(f"http://{host}:{port}") as client:
             yield client
     finally:
         server.should_exit = True
