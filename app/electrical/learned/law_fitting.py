@@ -1,0 +1,220 @@
+"""Fits a law as an ordered probit regression, and then the correlations of its remainders.
+
+Nothing here is random, so the same networks give the same law in any order.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from app.core.arrays import Floats, Ints
+from app.core.budget import checkpoint
+from app.core.forest import Forest
+from app.electrical.learned.law import Curve, Features, Law
+
+_STEPS = 12
+_PENALTY = 2.0
+"""The precision of a prior on the rise of a curve from one point to the next."""
+_NETWORKS_A_POINT, _VERTICES_A_POINT, _MOST_POINTS = 12, 40, 5
+_MOST_BINS = 48
+_SCORE_GRID = 128
+_MOST_SHARED = 0.98
+_DECIMALS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """The vertices at which something is known, in ascending order."""
+
+    forest: Forest
+    vertices: Ints
+    features: Features
+    terms: Sequence[str]
+
+    @property
+    def weights(self) -> Floats:
+        """Between one vote a vertex and one a network, as a network's vertices are alike."""
+        tree = self.forest.tree[self.vertices]
+        weights: Floats = np.bincount(tree)[tree] ** -0.5
+        return weights
+
+
+def fit_choice(observed: Observed, values: Ints) -> Law:
+    """For values that are ordered, such as cable types by their resistance."""
+    distinct, bins = np.unique(values, return_inverse=True)
+    shares = np.cumsum(np.bincount(bins, observed.weights))
+    between = shares[:-1] / shares[-1]
+    return _fit(observed, bins, between, between, distinct.tolist())
+
+
+def fit_amount(observed: Observed, values: Floats) -> Law:
+    """For positive values, already rounded. One that is common enough becomes an atom."""
+    distinct, rank = np.unique(values, return_inverse=True)
+    mass = np.bincount(rank, observed.weights)
+    above = np.cumsum(mass) / mass.sum()
+    below = np.append(0.0, above[:-1])
+    count = min(_MOST_BINS, max(len(values) // 4, 2))
+    # Levels crowd towards the tails, and the last thousandth may be mistyped.
+    tail = max(0.001, 0.5 / len(values))
+    levels = tail + (1 - 2 * tail) * (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+    at = np.minimum(np.searchsorted(above, levels), len(distinct) - 1)
+    is_atom = (above - below > 1.5 / count) & (np.bincount(rank) > 3)
+    points = {
+        (float(p), float(distinct[i])) for p, i in zip(levels, at, strict=True) if not is_atom[i]
+    }
+    for i in np.flatnonzero(is_atom):
+        points |= {
+            (max(float(p), tail / 2), float(distinct[i]))
+            for p in (below[i] + 1e-4, above[i] - 1e-4)
+        }
+    shares, amounts = zip(*sorted(points), strict=True)
+    ends = np.union1d(at, np.flatnonzero(is_atom | np.roll(is_atom, -1)))
+    ends = ends[ends < len(distinct) - 1]
+    bins = np.searchsorted(ends, rank)
+    return _fit(
+        observed, bins, above[ends], np.array(shares), np.maximum.accumulate(amounts).tolist()
+    )
+
+
+def _fit(
+    observed: Observed, bins: Ints, between: Floats, levels: Floats, values: list[float]
+) -> Law:
+    """`between` has the share of the data up to each bin's end, and `levels` that of each score."""
+    weights = observed.weights
+    points = _points(observed) if len(between) else {}
+    ramps = _ramps(observed, points)
+    centres = ramps @ weights / weights.sum()
+    ramps -= centres[:, None]
+    rises, expected = np.zeros(len(ramps)), np.zeros(len(bins))
+    for step in range(_STEPS):
+        checkpoint()
+        cuts = np.concatenate(([-40.0], _score_quantiles(expected, weights, between), [40.0]))
+        low, high = cuts[bins] - expected, cuts[bins + 1] - expected
+        remainder, information = _truncated_normal(low, high)
+        if step == _STEPS - 1 or not points:
+            break
+        # With the mean as one more column, since the cuts move with it.
+        curvature = (ramps * (weights * information)) @ ramps.T + _PENALTY * np.eye(len(ramps))
+        pull = ramps @ (weights * information)
+        curvature -= np.outer(pull, pull) / (weights @ information + _PENALTY)
+        slope = ramps @ (weights * remainder) - _PENALTY * rises
+        rises += np.linalg.solve(curvature, slope).clip(-1, 1)
+        expected = rises @ ramps
+
+    terms, first = {}, 0
+    for name, at in points.items():
+        own = slice(first, first + len(at) - 1)
+        heights = np.append(0.0, np.cumsum(rises[own])) - rises[own] @ centres[own]
+        terms[name], first = Curve(at.tolist(), _rounded(heights)), own.stop
+    shared = _correlations(observed, remainder, information) if len(between) else (0.0, 0.0, 0.0)
+    network, parent, junction = _rounded(np.array(shared))
+    scores = _rounded(_score_quantiles(expected, weights, levels))
+    return Law(terms, network, parent, junction, scores, values)
+
+
+def _rounded(values: Floats) -> list[float]:
+    return list(map(float, values.round(_DECIMALS) + 0.0))
+
+
+def _points(observed: Observed) -> dict[str, Floats]:
+    """Where each feature's curve may bend: at as many of its quantiles as the data can support."""
+    tree = observed.forest.tree[observed.vertices]
+    firsts = np.flatnonzero(np.diff(tree, prepend=-1))
+    points = {}
+    for name in observed.terms:
+        values = observed.features(name)[observed.vertices]
+        count = 1 + len(values) // _VERTICES_A_POINT
+        if name.startswith("grid_"):
+            values = values[firsts]
+            count = int(1 + math.sqrt(len(values) / _NETWORKS_A_POINT * 2))
+        levels = np.linspace(0, 1, min(count, _MOST_POINTS)).clip(0.002, 0.998)
+        at = np.unique(np.quantile(values, levels).round(_DECIMALS) + 0.0)
+        if len(at) > 1:
+            points[name] = at
+    return points
+
+
+def _ramps(observed: Observed, points: dict[str, Floats]) -> Floats:
+    """A row for each piece of each curve, which rises from 0 to 1 along it."""
+    rows = [np.zeros((0, len(observed.vertices)))]
+    for name, at in points.items():
+        values = observed.features(name)[observed.vertices]
+        rows.append(((values - at[:-1, None]) / np.diff(at)[:, None]).clip(0, 1))
+    return np.concatenate(rows)
+
+
+def _score_quantiles(expected: Floats, weights: Floats, levels: Floats) -> Floats:
+    """Of the scores of all the vertices together, so that the law keeps the data's shares."""
+    low, high = expected.min(), expected.max() + 1e-9
+    cell = ((expected - low) / (high - low) * _SCORE_GRID).astype(np.int64)
+    mass = np.bincount(cell, weights)
+    means = np.bincount(cell, weights * expected)[mass > 0] / mass[mass > 0]
+    grid = np.linspace(low - 5, high + 5, 4 * _SCORE_GRID)
+    shares = ndtr(grid[:, None] - means) @ mass[mass > 0] / mass.sum()
+    return np.asarray(np.interp(levels, shares, grid))
+
+
+def _truncated_normal(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The mean of a standard normal between two bounds, and 1 less its variance."""
+    side = np.where(low + high > 0, -1.0, 1.0)  # the left tail is the accurate one
+    top = np.maximum(side * low, side * high)
+    width = np.maximum(high - low, 1e-3)
+    top = top.clip(min=-6)  # so that one outlier has a bounded say
+    bottom = top - width
+    mass = ndtr(top) - ndtr(bottom)
+    at_bottom, at_top = (
+        np.exp(-0.5 * x * x) / math.sqrt(2 * math.pi) / mass for x in (bottom, top)
+    )
+    mean = at_bottom - at_top
+    return side * mean, (mean**2 + top * at_top - bottom * at_bottom).clip(0, 1)
+
+
+def _correlations(
+    observed: Observed, remainder: Floats, information: Floats
+) -> tuple[float, float, float]:
+    """A law's `network`, `parent` and `junction`, from three kinds of pair.
+
+    The pairs are a vertex and its parent, two siblings, and any other two of one network.
+    """
+    forest, vertices = observed.forest, observed.vertices
+    tree, above = forest.tree[vertices], forest.up[vertices]
+    has_parent = np.isin(above, vertices) & (above != vertices)
+    parent_at = np.searchsorted(vertices, above[has_parent])
+
+    def products(values: Floats) -> Floats:
+        """For each network, the sums over the three kinds of pair."""
+        squares = np.bincount(tree, values**2, len(forest))
+        of_junctions = np.bincount(above, values, len(forest.parents)) ** 2
+        siblings = (np.bincount(forest.tree, of_junctions, len(forest)) - squares) / 2
+        parents = np.bincount(tree[has_parent], values[has_parent] * values[parent_at], len(forest))
+        everything = (np.bincount(tree, values, len(forest)) ** 2 - squares) / 2
+        return np.array([everything - siblings - parents, parents, siblings])
+
+    pairs = products(np.ones(len(vertices)))
+    # A network with many pairs counts for more, but not in proportion.
+    weights = np.array([1 / (pairs[0] + 5), *(1 / np.sqrt(pairs[1:] + 1))])
+    seen, scale = ((weights * products(v)).sum(axis=1) for v in (remainder, information))
+    sharpness = float(np.average(information, weights=observed.weights))
+    far, down, across = (
+        _hidden_correlation(s / (whole + sharpness**2), sharpness)
+        for s, whole in zip(seen, scale, strict=True)
+    )
+    network = min(max(far, 0.0), _MOST_SHARED)
+    parent = float(np.clip((down - network) / (1 - network), -0.5, _MOST_SHARED))
+    parent *= bool(has_parent.any())
+    inherited = parent**2 * float(np.average(has_parent, weights=observed.weights))
+    junction = ((across - network) / (1 - network) - inherited) / (1 - inherited)
+    return network, parent, min(max(junction, 0.0), _MOST_SHARED)
+
+
+def _hidden_correlation(linear: float, sharpness: float) -> float:
+    """Corrects a first-order estimate for values that only say in which bin a score lies.
+
+    It is exact for a continuous value, for one of two equally likely values, and at 0 and 1.
+    """
+    grid = np.linspace(-1, 1, 201)
+    bend = (np.arcsin(grid) - grid) / (math.pi / 2 - 1)
+    return float(np.interp(linear, grid + (1 / max(sharpness, 0.01) - 1) * bend, grid))
