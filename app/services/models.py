@@ -9,6 +9,7 @@ from app.core.errors import InputError, UnknownModelError, quoted
 from app.core.model import Model
 from app.schemas.models import MODEL_JSON, AnyModel, StoredModel
 from app.services.cache import Lru
+from app.services.demand_models import DemandCache
 from app.services.presets import PRESET_LIST, PRESETS
 from app.services.shared_cache import SharedCache
 from app.settings import Settings
@@ -40,6 +41,7 @@ class ModelCache:
         url = settings.redis_url
         ttl = settings.redis_ttl_seconds
         self._shared = SharedCache(url.get_secret_value(), ttl) if url else None
+        self.demand = DemandCache(settings.cache_size, self._shared)
 
     def __len__(self) -> int:
         return len(self._documents)
