@@ -1,7 +1,7 @@
 """From the files that people have to raw networks. Uploads are only ever parsed as data."""
 
-from app.readers.formats import read_files
 from app.readers.options import ReadLimits, ReadOptions
+from app.readers.reading import read_files
 from app.readers.upload import FileReport, Reading, Upload
 
 __all__ = ["FileReport", "ReadLimits", "ReadOptions", "Reading", "Upload", "read_files"]

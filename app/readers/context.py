@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from app.core.budget import checkpoint
 from app.core.errors import InputError, Place, TooLargeError, quoted
 from app.core.network import Network
+from app.readers.assemble.inventory import Inventory
 from app.readers.options import ReadLimits, ReadOptions
 
 _MOST_NOTES = 50
@@ -20,10 +21,19 @@ class File:
     name: str
     data: bytes = field(repr=False)
     format: str | None = None
+    is_claimed: bool = False
+    """Whether a reader of sets of files has it for its own, even if it then left it out."""
+    inventories: list[Inventory] = field(default_factory=list)
+    """What its reader found, until that is assembled into `networks`."""
     networks: list[Network] = field(default_factory=list)
     counts: list[tuple[int, int, int]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    is_circuit: bool = False
+    """Whether it was made for a power flow."""
+    unsupplied_loads: int = 0
+    joined_roots: int = 0
+    """How many buses `split_roots` made roots of, although edges join them to each other."""
 
     @property
     def loc(self) -> Place:

@@ -143,8 +143,8 @@ def test_power_grid_model_as_its_serialiser_writes_it(compact):
         utils.json_deserialize(json.dumps(ENVELOPE)), use_compact_list=compact
     )
     network = only({"input.json": text})
-    assert (network.root, network.loads) == ("1", ["2", "4"])
-    assert edges(network) == [("1", "2"), ("3", "1"), ("3", "4")]
+    assert (network.root, network.loads) == ("1", ["2", "3"])
+    assert edges(network) == [("1", "2"), ("3", "1")]
     assert network == only({"input.json": json.dumps(GRID)})
 
 

@@ -3,37 +3,14 @@
 import math
 from collections.abc import Mapping
 
-from app.core.budget import checkpoint
 from app.core.errors import listed
+from app.core.nameplates import CableData
 from app.core.network import Network
+from app.readers.assemble.reach import islands, nearest, neighbours_of
 from app.readers.context import File
 
 UPSTREAM = "(upstream grid)"
 """The bus that joins transformers which feed one mesh, and so closes their loop."""
-
-Neighbours = dict[str, list[str]]
-
-
-def neighbours_of(sources: list[str], targets: list[str]) -> Neighbours:
-    neighbours: Neighbours = {}
-    for a, b in zip(sources, targets, strict=True):
-        neighbours.setdefault(a, []).append(b)
-        neighbours.setdefault(b, []).append(a)
-    checkpoint()
-    return neighbours
-
-
-def spread(neighbours: Neighbours, starts: list[str], owners: dict[str, str]) -> None:
-    """Give each bus without an owner to the nearest of `starts`, counting edges."""
-    queue = [bus for bus in starts if bus not in owners]
-    owners.update((bus, bus) for bus in queue)
-    for step, bus in enumerate(queue):
-        if not step % 4096:
-            checkpoint()
-        for other in neighbours.get(bus, ()):
-            if other not in owners:
-                owners[other] = owners[bus]
-                queue.append(other)
 
 
 def divide(file: File, whole: Network, names: Mapping[str, str], *, split: bool) -> list[Network]:
@@ -42,39 +19,59 @@ def divide(file: File, whole: Network, names: Mapping[str, str], *, split: bool)
     Roots that reach each other are cut apart midway if `split`. Otherwise they are joined
     upstream, as they are in reality, which leaves a loop for cleaning to refuse or open.
     """
-    owners = _owners(whole, list(names), split=split)
+    neighbours = neighbours_of(whole.sources, whole.targets)
+    owners = nearest(neighbours, names) if split else islands(neighbours, names)
+    del neighbours
     parts = {
-        root: Network(
-            name,
-            whole.loc,
-            root=root,
-            loads=None if whole.loads is None else [],
-            lengths_m=None if whole.lengths_m is None else [],
-        )
-        for root, name in names.items()
-        if owners[root] == root
+        root: _empty_part(whole, name, root) for root, name in names.items() if owners[root] == root
     }
     _join_upstream(file, parts, owners, names)
     cut, unfed = [], {}
     lengths = whole.lengths_m or [math.nan] * len(whole.sources)
-    for a, b, length in zip(whole.sources, whole.targets, lengths, strict=True):
+    cables = whole.cables or [None] * len(whole.sources)
+    for a, b, length, cable in zip(whole.sources, whole.targets, lengths, cables, strict=True):
         if a not in owners:
             unfed[a] = unfed[b] = True
         elif owners[a] != owners[b]:
             cut.append(f"{a} - {b}")
         else:
-            _add_edge(parts[owners[a]], a, b, length)
-    lost = []
-    for bus in whole.loads or ():
-        if bus not in owners:
-            lost.append(bus)
-        elif (loads := parts[owners[bus]].loads) is not None:
-            loads.append(bus)
+            _add_edge(parts[owners[a]], a, b, length, cable)
+    lost = _share_loads(whole, parts, owners)
+    for bus in whole.unsurveyed:
+        if bus in owners:
+            parts[owners[bus]].unsurveyed.append(bus)
     for part in parts.values():
         if not part.sources and part.loads is None:
             part.loads = []  # An idle transformer is not a consumer, although it is a leaf.
     _report(file, cut, list(unfed), lost)
     return list(parts.values())
+
+
+def _empty_part(whole: Network, name: str, root: str) -> Network:
+    return Network(
+        name,
+        whole.loc,
+        root=root,
+        loads=None if whole.loads is None else [],
+        lengths_m=None if whole.lengths_m is None else [],
+        cables=None if whole.cables is None else [],
+        load_data=None if whole.load_data is None else [],
+    )
+
+
+def _share_loads(whole: Network, parts: dict[str, Network], owners: dict[str, str]) -> list[str]:
+    """Returns the buses of those that have no supply."""
+    lost = []
+    for at, bus in enumerate(whole.loads or ()):
+        if bus not in owners:
+            lost.append(bus)
+            continue
+        part = parts[owners[bus]]
+        if part.loads is not None:
+            part.loads.append(bus)
+        if part.load_data is not None and whole.load_data:
+            part.load_data.append(whole.load_data[at])
+    return lost
 
 
 def _report(file: File, cut: list[str], unfed: list[str], lost: list[str]) -> None:
@@ -84,14 +81,7 @@ def _report(file: File, cut: list[str], unfed: list[str], lost: list[str]) -> No
         file.warn(f"Left out {len(unfed):,} bus(es) that have no supply: {listed(unfed)}.")
     if lost:
         file.warn(f"Left out {len(lost):,} load(s) that have no supply, on {listed(lost)}.")
-
-
-def _owners(whole: Network, roots: list[str], *, split: bool) -> dict[str, str]:
-    neighbours = neighbours_of(whole.sources, whole.targets)
-    owners: dict[str, str] = {}
-    for starts in [roots] if split else [[root] for root in roots]:
-        spread(neighbours, starts, owners)
-    return owners
+        file.unsupplied_loads += len(lost)
 
 
 def _join_upstream(
@@ -105,11 +95,13 @@ def _join_upstream(
             file.warn(f"The supplies at {listed(roots)} feed one mesh, read as one network.")
             parts[first].root = UPSTREAM
             for root in roots:
-                _add_edge(parts[first], UPSTREAM, root, math.nan)
+                _add_edge(parts[first], UPSTREAM, root, math.nan, None)
 
 
-def _add_edge(network: Network, a: str, b: str, length: float) -> None:
+def _add_edge(network: Network, a: str, b: str, length: float, cable: CableData | None) -> None:
     network.sources.append(a)
     network.targets.append(b)
     if network.lengths_m is not None:
         network.lengths_m.append(length)
+    if network.cables is not None:
+        network.cables.append(cable)

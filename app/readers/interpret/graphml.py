@@ -9,8 +9,8 @@ from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.context import File, ReadContext
 from app.readers.interpret.graphs import Attributes, Graph, networks_of
-from app.readers.interpret.tables.cells import Number
 from app.readers.open.markup import refuse_repeats
+from app.readers.open.sheet import Number
 from app.readers.open.text import decode, is_encoding
 
 _CHUNK = 2**16

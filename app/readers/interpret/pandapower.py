@@ -11,7 +11,7 @@ from typing import Any
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.assemble.circuit import Circuit, Terminal, Transformer, low_voltage_networks
+from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import File, ReadContext
 from app.readers.interpret.units import length_or_nan
 from app.readers.open.documents import as_list, as_object, flag, identifier, number, parse
@@ -41,7 +41,8 @@ def read(file: File, document: Any, context: ReadContext) -> None:
     root = context.options.root
     if root is not None and root not in net.names.values():
         root = net.names.get(root, root)
-    file.networks += low_voltage_networks(file, net.circuit, context, root)
+    net.circuit.root = root
+    file.inventories.append(net.circuit)
 
 
 def _unwrapped(file: File, value: Any, table: str) -> Any:
@@ -77,7 +78,7 @@ class _Net:
         self.file = file
         self.tables = tables
         self.context = context
-        self.circuit = Circuit()
+        self.circuit = Inventory(file.title, is_circuit=True)
         self.opened: dict[tuple[str, str], set[str]] = {}
         """For a kind of element and its index, the buses at which a switch is open."""
         self.names: dict[str, str] = {}
@@ -138,7 +139,7 @@ class _Net:
             kind, closed = row.id("et"), row.flag("closed")
             if kind == "b":
                 if ends := self.live(row, "bus", "element", on=closed):
-                    self.circuit.add_coupler(*ends)
+                    self.circuit.add_switch(*ends)
             elif not closed:
                 self.opened.setdefault((kind, row.id("element")), set()).add(row.id("bus"))
 
@@ -148,7 +149,7 @@ class _Net:
                 closed = table != "line" or ("l", row.index) not in self.opened
                 if ends := self.live(row, "from_bus", "to_bus", on=closed):
                     length = length_or_nan(row.cells.get("length_km"), 1000)
-                    self.circuit.add_edge(ends[0], ends[1], length if table == "line" else 0.0)
+                    self.circuit.add_line(ends[0], ends[1], length if table == "line" else 0.0)
         if any(self.rows("dcline")):
             self.file.note("DC lines were left out.")
 
@@ -160,9 +161,7 @@ class _Net:
                 live = [bus for bus in buses if bus in self.live_kv and bus not in opened]
                 if row.flag("in_service") and len(live) > 1:
                     name = row.name or f"{table} {row.index}"
-                    self.circuit.transformers.append(
-                        Transformer(name, list(map(self.terminal, live)))
-                    )
+                    self.circuit.add_transformer(name, list(map(self.terminal, live)))
                 else:
                     self.circuit.switched_off += 1
 
@@ -170,11 +169,10 @@ class _Net:
         for table in ("ext_grid", "gen"):
             for row in self.rows(table):
                 if (table == "ext_grid" or row.cells.get("slack")) and self.live(row, "bus"):
-                    self.circuit.sources.append(self.terminal(row.id("bus")))
+                    self.circuit.add_source(self.names[row.id("bus")], self.live_kv[row.id("bus")])
         for table in ("load", "asymmetric_load"):
             for row in self.rows(table):
-                self.circuit.loads = self.circuit.loads or []
-                self.circuit.loads += self.live(row, "bus")
+                self.circuit.add_loads(self.live(row, "bus"))
 
     def terminal(self, bus: str) -> Terminal:
         return Terminal(self.names[bus], self.live_kv[bus])

@@ -6,7 +6,7 @@ from typing import Any
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.assemble.circuit import Circuit, Terminal, Transformer, low_voltage_networks
+from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import File, ReadContext
 from app.readers.open.documents import as_list, as_object, flag, identifier, number, shown
 
@@ -40,7 +40,7 @@ def read(file: File, document: Any, context: ReadContext) -> None:
         node.id("id"): number(file, node.values.get("u_rated"), *node.place("u_rated")) / 1000
         for node in nodes
     }
-    file.networks += low_voltage_networks(file, dataset.circuit(), context, context.options.root)
+    file.inventories.append(dataset.circuit())
 
 
 @dataclass(slots=True)
@@ -95,24 +95,24 @@ class _Dataset:
                 terminals.append(Terminal(node, self.kv[node]))
         return terminals
 
-    def circuit(self) -> Circuit:
-        circuit = Circuit()
+    def circuit(self) -> Inventory:
+        circuit = Inventory(self.file.title, is_circuit=True)
         branches = ("line", "asym_line", "link", "generic_branch", "transformer")
         for item in self.items(*branches, "three_winding_transformer"):
             ends = self.connected(item, _TWO_ENDS if item.component in branches else _THREE_ENDS)
             if len(ends) < 2:
                 circuit.switched_off += 1
             elif "transformer" in item.component or ends[0].kv != ends[1].kv:
-                circuit.transformers.append(Transformer(f"transformer {item.id('id')}", ends))
+                circuit.add_transformer(f"transformer {item.id('id')}", ends)
             elif item.component == "link":
-                circuit.add_coupler(ends[0].bus, ends[1].bus)
+                circuit.add_switch(ends[0].bus, ends[1].bus)
             else:
-                circuit.add_edge(ends[0].bus, ends[1].bus)
+                circuit.add_line(ends[0].bus, ends[1].bus)
         for item in self.items("source"):
-            circuit.sources += self.connected(item, _ONE_END)
+            for end in self.connected(item, _ONE_END):
+                circuit.add_source(end.bus, end.kv)
         for item in self.items("sym_load", "asym_load"):
             buses = [end.bus for end in self.connected(item, _ONE_END)]
-            circuit.loads = circuit.loads or []
-            circuit.loads += buses
+            circuit.add_loads(buses)
             circuit.switched_off += not buses
         return circuit

@@ -4,20 +4,24 @@ import math
 
 from app.core.budget import checkpoint
 from app.core.errors import InputError, listed, quoted
-from app.readers.assemble.circuit import Circuit, Terminal, Transformer, low_voltage_networks
+from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import File, ReadContext
 from app.readers.interpret.opendss.elements import Element
-from app.readers.interpret.opendss.project import Project
+from app.readers.interpret.opendss.project import Project, is_script
 from app.readers.interpret.opendss.script import Script
 from app.readers.interpret.opendss.syntax import items
 from app.readers.interpret.units import METRES, NO_UNIT
+from app.readers.open.text import head
 
 _DEFAULT_SOURCE_KV = 115.0
 _DEFAULT_WINDING_KV = 12.47
 
 
-def read(scripts: list[File], files: list[File], context: ReadContext) -> None:
+def read(files: list[File], context: ReadContext) -> None:
     """Marks each of `files` that a master uses as OpenDSS, whatever it looked like."""
+    scripts = [file for file in files if is_script(file, head(file, context.options.encoding))]
+    if not scripts:
+        return
     project = Project(files, context)
     if context.options.master is None:
         groups = project.masters(project.tops(scripts))
@@ -36,10 +40,11 @@ def read(scripts: list[File], files: list[File], context: ReadContext) -> None:
             for file in other.visits.keys() - script.visits.keys():
                 file.note(f"Left out, as it builds the same circuit as {quoted(rivals[0].name)}.")
         _report(script)
-        root = context.options.root and context.options.root.lower().partition(".")[0]
-        script.master.networks += low_voltage_networks(script.master, circuit, context, root)
+        circuit.root = context.options.root and context.options.root.lower().partition(".")[0]
+        script.master.inventories.append(circuit)
     folders = {rivals[0].folder for rivals in groups}
     for file in scripts:
+        file.is_claimed = True
         if file.format or file.notes:
             continue
         say = file.note if file.folder in folders else file.warn
@@ -83,7 +88,7 @@ def _ambiguous(rivals: list[File]) -> InputError:
     )
 
 
-def _topology(circuit: Circuit) -> object:
+def _topology(circuit: Inventory) -> object:
     return circuit.starts, circuit.ends, circuit.loads, circuit.transformers, circuit.sources
 
 
@@ -96,9 +101,11 @@ def _report(script: Script) -> None:
         master.warn(warning)
 
 
-def _circuit(script: Script) -> Circuit:
+def _circuit(script: Script) -> Inventory:
     _apply_controls(script)
-    circuit = Circuit(loads=[] if script.named["load"] else None)
+    circuit = Inventory(
+        script.master.title, is_circuit=True, loads=[] if script.named["load"] else None
+    )
     for element in script.elements:
         checkpoint()
         if element.kind in ("line", "reactor", "capacitor"):
@@ -110,11 +117,9 @@ def _circuit(script: Script) -> Circuit:
         elif not element.enabled or element.is_open(0):
             circuit.switched_off += 1
         elif element.kind == "vsource":
-            circuit.sources.append(
-                Terminal(element.bus(0) or "sourcebus", _source_kv(element, script))
-            )
+            circuit.add_source(element.bus(0) or "sourcebus", _source_kv(element, script))
         elif circuit.loads is not None:
-            circuit.loads.append(_bus(element, 0))
+            circuit.add_load(_bus(element, 0))
     return circuit
 
 
@@ -136,7 +141,7 @@ def _bus(element: Element, terminal: int) -> str:
     return element.bus(terminal) or f"{element.name}_{terminal + 1}"
 
 
-def _add_branch(circuit: Circuit, element: Element, script: Script) -> None:
+def _add_branch(circuit: Inventory, element: Element, script: Script) -> None:
     if element.kind != "line" and not element.bus(1):
         return
     if not element.enabled or element.is_open(0, 1):
@@ -144,10 +149,10 @@ def _add_branch(circuit: Circuit, element: Element, script: Script) -> None:
     elif any(element.bus(terminal) is None for terminal in element.buses):
         return
     elif element.values.get("switch"):
-        circuit.add_coupler(_bus(element, 0), _bus(element, 1))
+        circuit.add_switch(_bus(element, 0), _bus(element, 1))
     else:
         length = _length_m(element, script) if element.kind == "line" else 0.0
-        circuit.add_edge(_bus(element, 0), _bus(element, 1), length)
+        circuit.add_line(_bus(element, 0), _bus(element, 1), length)
 
 
 def _length_m(line: Element, script: Script) -> float:
@@ -164,14 +169,14 @@ def _length_m(line: Element, script: Script) -> float:
     return length if 0 <= length < math.inf else math.nan
 
 
-def _add_transformer(circuit: Circuit, element: Element) -> None:
+def _add_transformer(circuit: Inventory, element: Element) -> None:
     windings = [
         Terminal(_bus(element, at), element.numbers.get(f"kv{at}", _DEFAULT_WINDING_KV))
         for at in range(element.terminals)
         if not element.is_open(at)
     ]
     if element.enabled and len(windings) > 1:
-        circuit.transformers.append(Transformer(element.name, windings))
+        circuit.add_transformer(element.name, windings)
     else:
         circuit.switched_off += 1
 

@@ -1,0 +1,209 @@
+"""Loads that are parts of one consumer. Merging needs evidence, as flats share a bus too."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+
+from app.core.budget import checkpoint
+from app.core.errors import listed, quoted
+from app.core.nameplates import LoadData
+from app.readers.assemble.inventory import Load
+from app.readers.context import File
+
+Groups = Iterable[list[Load]]
+
+_NEARLY_ALL = 0.9
+_MODEL_SUFFIX = re.compile(r"(?:[\W_]|(?<=\d))(?:m(?:odel)?\d|(?:const)?[\W_]?[zip]|pq)$")
+_LAST_MARK = re.compile(r"[\W_]?(?:\d|[a-c])$")
+_PHASE_SUFFIX = re.compile(
+    r"(?:(?:[\W_]+|(?<=\d))(?:(?:ph(?:ase)?|fase)[\W_]?)?(?P<letters>[a-z]{1,2})n?"
+    r"|(?:[\W_]+|(?<=\d))(?:l|p|ph|phase|fase|leg|s)[\W_]?(?P<marked>\d{1,2})"
+    r"|[\W_]+(?P<digits>\d{1,2}))$"
+)
+_AS_PHASES = str.maketrans("123rstuvw", "abcabcabc")
+_DWELLING = re.compile(r"flat|apartment|apt|wohnung|dwelling|piso")
+_APPLIANCE = re.compile(
+    r"(?<![a-z])(?:ev|pev|evse|charger|wallbox|hp|heat[\W_]?pump|pv|battery)(?![a-z])"
+)
+_OFF = 'To count each load, set "merge_loads" to false.'
+
+
+def merge_loads(file: File, loads: list[Load]) -> None:
+    rules: list[tuple[Callable[[list[list[Load]]], Groups], str]] = [
+        (_model_parts, "parts with different load models"),
+        (_unnamed_model_parts, "parts with different load models"),
+        (_phase_parts, "parts on different phases"),
+        (_legs, "the two legs of a split-phase service"),
+    ]
+    for rule, what in rules:
+        if len(buses := _by_bus(loads)) == len(loads):
+            return
+        if groups := [group for group in rule(buses) if len(group) > 1]:
+            names = [load.name for load in groups[0] if load.name]
+            example = listed(names) if names else f"those on {quoted(groups[0][0].bus)}"
+            file.warn(
+                f"Counted {sum(map(len, groups)):,} loads as {len(groups):,} consumer(s), as they "
+                f"are {what}, such as {example}. {_OFF}"
+            )
+            for first, *others in groups:
+                first.customers = max(load.customers for load in (first, *others))
+                first.data = total_of([load.data for load in (first, *others)])
+                if rule is _model_parts:
+                    first.name = _MODEL_SUFFIX.sub("", _name(first))
+            _remove(loads, [load for group in groups for load in group[1:]])
+    _drop_appliances(file, loads)
+    _doubt_repeats(file, _by_bus(loads))
+
+
+def _by_bus(loads: list[Load]) -> list[list[Load]]:
+    checkpoint()
+    return list(_grouped(loads, lambda load: load.bus))
+
+
+def _grouped(loads: list[Load], key: Callable[[Load], object]) -> Groups:
+    groups = defaultdict(list)
+    for load in loads:
+        groups[key(load)].append(load)
+    return groups.values()
+
+
+def _remove(loads: list[Load], unwanted: list[Load]) -> None:
+    gone = set(map(id, unwanted))
+    loads[:] = [load for load in loads if id(load) not in gone]
+
+
+def _name(load: Load) -> str:
+    return load.name[-100:].casefold()
+
+
+def _phases(load: Load) -> str:
+    return (load.data and load.data.phases) or ""
+
+
+def _kw(load: Load) -> float | None:
+    return load.data.kw if load.data else None
+
+
+def _differ(values: list[str]) -> bool:
+    return all(values) and len(set(values)) == len(values)
+
+
+def _model_parts(buses: list[list[Load]]) -> Groups:
+    """Such as "home_M1" and "home_M2". A bare "_1" and "_2" need equal powers as well."""
+    for loads in buses:
+        named = [load for load in loads if load.name and load.model] if len(loads) > 1 else []
+        rest: list[Load] = []
+        for group in _grouped(named, lambda x: (_MODEL_SUFFIX.sub("", _name(x)), _phases(x))):
+            if len(group) > 1 and _differ([load.model for load in group]):
+                yield group
+            else:
+                rest += group
+        for group in _grouped(rest, lambda x: (_LAST_MARK.sub("", _name(x)), _phases(x), _kw(x))):
+            stem = _LAST_MARK.sub("", _name(group[0]))
+            if _differ([load.model for load in group]) and _is_an_id(stem, group[0].bus):
+                yield group
+
+
+def _unnamed_model_parts(buses: list[list[Load]]) -> Groups:
+    """A converter writes every load three times: at constant power, impedance and current."""
+    candidates = [[load for load in loads if load.model and not load.name] for loads in buses]
+    by_model = [list(_grouped(loads, lambda load: load.model)) for loads in candidates if loads]
+    even = [parts for parts in by_model if len(parts) == 3 and len(set(map(len, parts))) == 1]
+    is_the_rule = len(even) >= _NEARLY_ALL * len(by_model)
+    for parts in even:
+        for group in zip(*parts, strict=True):
+            if is_the_rule or sum(_kw(load) == 0 for load in group) >= 2:
+                yield list(group)
+
+
+def _phase_parts(buses: list[list[Load]]) -> Groups:
+    """Such as "house7a" on phase a and "house7b" on b, or one customer's id on each phase."""
+    shared = [loads for loads in buses if len(loads) > 1]
+    buses_named = Counter(name for loads in buses for name in set(map(_name, loads)))
+    # In "block_1", "block_2" and "block_3" the digit counts flats, if it does so anywhere.
+    numbered = [
+        _is_own_phase(load)
+        for loads in buses
+        for load in loads
+        if (match := _PHASE_SUFFIX.search(_name(load))) and match["digits"] and _phases(load)
+    ]
+    digits_are_phases = sum(numbered) >= _NEARLY_ALL * len(numbered)
+    for loads in shared:
+        for group in _grouped(loads, lambda load: _PHASE_SUFFIX.sub("", _name(load))):
+            if len(group) == 1 or not _differ(list(map(_phases, group))):
+                continue
+            name = _name(group[0])
+            if name and all(_name(load) == name for load in group):
+                if buses_named[name] == 1 and not _DWELLING.fullmatch(name):
+                    yield group
+            elif all(map(_is_own_phase, group)) and (match := _PHASE_SUFFIX.search(name)):
+                stem = name[: match.start()]
+                is_clear = not match["digits"] or (
+                    digits_are_phases and _is_an_id(stem, group[0].bus)
+                )
+                if is_clear and not _DWELLING.search(stem):
+                    yield group
+
+
+def _is_own_phase(load: Load) -> bool:
+    """Whether its name ends in its phases, or in the first of the two that it lies between."""
+    if not (match := _PHASE_SUFFIX.search(_name(load))):
+        return False
+    mark = match["letters"] or match["marked"] or match["digits"]
+    phases = "".join(sorted(mark.removesuffix("n").translate(_AS_PHASES)))
+    return _phases(load) in (phases, {"a": "ab", "b": "bc", "c": "ac"}.get(phases))
+
+
+def _is_an_id(stem: str, bus: str) -> bool:
+    """Whether it names one customer, unlike "flat" or "load"."""
+    is_own = any(map(str.isdigit, stem)) or bus.casefold() in re.split(r"[\W_]+", stem)
+    return is_own and not _DWELLING.search(stem)
+
+
+def _legs(buses: list[list[Load]]) -> Groups:
+    """Whatever their names: if bus after bus has one load on each of two legs, and no third."""
+    single = [loads for loads in buses if all(len(_phases(load)) == 1 for load in loads)]
+    pairs = [loads for loads in single if sorted(map(_phases, loads)) == ["a", "b"]]
+    return pairs if len(pairs) >= max(3, _NEARLY_ALL * len(single)) else []
+
+
+def _drop_appliances(file: File, loads: list[Load]) -> None:
+    """A charger or a heat pump beside a household's load is that household's."""
+    appliances = []
+    for together in _by_bus(loads):
+        named = [load for load in together if _APPLIANCE.search(_name(load))]
+        if len(named) < len(together):
+            appliances += named
+    if appliances:
+        file.warn(
+            f"Left out {len(appliances):,} load(s) that are named as appliances and share a bus "
+            f"with a consumer: {listed([load.name for load in appliances], 3)}. {_OFF}"
+        )
+        _remove(loads, appliances)
+
+
+def _doubt_repeats(file: File, buses: list[list[Load]]) -> None:
+    """The same few loads on bus after bus are probably parts, although nothing else says so."""
+    buses = [loads for loads in buses if all(load.customers == 1 for load in loads)]
+    sizes = Counter(map(len, buses))
+    for size in (2, 3):
+        if sizes[size] >= max(10, _NEARLY_ALL * len(buses)):
+            file.warn(
+                f"Nearly every bus with a load has exactly {size}, and each was counted as a "
+                "consumer. If they are parts of one, give them one name and their phases."
+            )
+
+
+def total_of(parts: list[LoadData | None]) -> LoadData | None:
+    known = [part for part in parts if part]
+    if not known:
+        return None
+
+    def total(values: list[float | None]) -> float | None:
+        given = [value for value in values if value is not None]
+        return sum(given) if given and math.isfinite(sum(given)) else None
+
+    phases = "".join(sorted({phase for part in known for phase in part.phases or ""}))
+    kw, kvar = total([part.kw for part in known]), total([part.kvar for part in known])
+    return LoadData(kw=kw, kvar=kvar, phases=phases or None)

@@ -1,0 +1,237 @@
+"""Which side of each transformer is low voltage, and so where networks start."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from app.core.errors import listed, quoted
+from app.core.nameplates import TransformerData
+from app.readers.assemble.inventory import IDEAL_LINK, Inventory, Source, Terminal, Transformer
+from app.readers.assemble.reach import Neighbours, islands, nearest, neighbours_of
+from app.readers.context import File
+
+
+@dataclass(frozen=True)
+class Supply:
+    """A transformer or a source that feeds a bus at low voltage."""
+
+    bus: str
+    name: str
+    data: TransformerData | None = None
+    high_bus: str | None = None
+    phases: str = ""
+    """Of a single-phase transformer's low side."""
+
+
+@dataclass(frozen=True)
+class _Sides:
+    transformer: Transformer
+    high: list[Terminal]
+    low: list[Terminal]
+
+
+def has_voltage_levels(inventory: Inventory) -> bool:
+    return bool(
+        inventory.transformers or inventory.sources or inventory.bus_kv or inventory.line_kv
+    )
+
+
+def low_voltage_supplies(file: File, inventory: Inventory, limit_kv: float) -> list[Supply]:
+    """The supplies, with all that is above low voltage taken out of the inventory.
+
+    With the option `root`, nothing is taken out: the user may mean to start anywhere.
+    """
+    _lines_across_levels(inventory, limit_kv)
+    sides = _sides(file, inventory, limit_kv)
+    for side in sides:
+        _join_windings(file, inventory, side)
+    ends_of_high_lines = _drop_high_lines(inventory, limit_kv) if inventory.root is None else []
+    neighbours = neighbours_of(inventory.starts, inventory.ends)
+    supplies = _transformer_supplies(file, inventory, sides, neighbours, ends_of_high_lines)
+    high = [winding.bus for side in sides for winding in side.high]
+    high += [bus for bus, kv in inventory.bus_kv.items() if kv > limit_kv]
+    upstream = islands(neighbours, high)
+    for source in inventory.sources:
+        kv = inventory.bus_kv.get(source.bus) if source.kv is None else source.kv
+        if source.bus in upstream if kv is None else kv > limit_kv:
+            high.append(source.bus)
+        else:
+            data = TransformerData(voltage_v=1000 * kv if kv else None, source_pu=source.pu)
+            supplies.append(Supply(source.bus, source.bus, data))
+    if not supplies and not inventory.roots:
+        fed = [bus for bus in ends_of_high_lines if bus in neighbours and bus not in upstream]
+        supplies = [Supply(bus, f"{inventory.name[:1000]}/{bus}") for bus in fed]
+    if inventory.root is None:
+        low = nearest(neighbours, [s.bus for s in supplies] + [r.bus for r in inventory.roots])
+        above = set(nearest(neighbours, [bus for bus in high if bus not in low]))
+        above.update(bus for bus in ends_of_high_lines if bus not in neighbours and bus not in low)
+        _drop_buses(file, inventory, above)
+        _warn_of_high_buses(
+            file, [bus for bus in high if inventory.bus_kv.get(bus, 0) > limit_kv and bus in low]
+        )
+    return supplies
+
+
+def _lines_across_levels(inventory: Inventory, limit_kv: float) -> None:
+    """A branch from a bus above low voltage to one at low voltage is a transformer."""
+    if not (kv := inventory.bus_kv) or inventory.is_circuit:
+        return
+    is_line = []
+    for a, b in zip(inventory.starts, inventory.ends, strict=True):
+        across = a in kv and b in kv and (kv[a] > limit_kv) != (kv[b] > limit_kv)
+        is_line.append(not across)
+        if across:
+            name = f"{inventory.name[:1000]}/{min(a, b, key=kv.__getitem__)}"
+            inventory.add_transformer(name, [Terminal(a), Terminal(b)])
+    inventory.keep_lines(is_line)
+
+
+def _sides(file: File, inventory: Inventory, limit_kv: float) -> list[_Sides]:
+    """By the voltages of windings or buses. Where there are none, by what is on each side."""
+    found: dict[int, _Sides] = {}
+    for at, transformer in enumerate(inventory.transformers):
+        windings = [
+            replace(w, kv=inventory.bus_kv.get(w.bus)) if w.kv is None else w
+            for w in transformer.windings
+        ]
+        high = [w for w in windings if w.kv is not None and w.kv > limit_kv]
+        low = [w for w in windings if w.kv is not None and w.kv <= limit_kv]
+        unknown = [w for w in windings if w.kv is None]
+        if not unknown or low:
+            found[at] = _Sides(transformer, high + unknown, low)
+    if unsure := [at for at in range(len(inventory.transformers)) if at not in found]:
+        guessed = _sides_by_layout(file, inventory, unsure, limit_kv)
+        found.update(zip(unsure, guessed, strict=True))
+    return [found[at] for at in sorted(found)]
+
+
+def _sides_by_layout(
+    file: File, inventory: Inventory, unsure: list[int], limit_kv: float
+) -> list[_Sides]:
+    """The high side has a source or other transformers, and the low side has the loads."""
+    buses = [w.bus for transformer in inventory.transformers for w in transformer.windings]
+    neighbours = neighbours_of(inventory.starts, inventory.ends)
+    island = islands(neighbours, buses)
+    sourced = {island.get(source.bus) for source in inventory.sources}
+    loaded = {island.get(load.bus) for load in inventory.loads or ()}
+    listed_first = Counter(island[t.windings[0].bus] for t in inventory.transformers)
+    oriented, turned = [], []
+    for at in unsure:
+        transformer = inventory.transformers[at]
+        first, *others = transformer.windings
+        a, b = island[first.bus], island[others[-1].bus]
+        kvs = [w.kv or inventory.bus_kv.get(w.bus, 0) for w in (first, others[-1])]
+        if max(kvs) > limit_kv:
+            is_turned = kvs[1] > limit_kv
+        elif a in sourced or b in sourced:
+            is_turned = a not in sourced
+        elif inventory.loads:
+            is_turned = a in loaded and b not in loaded and listed_first[a] == 1
+        else:
+            is_turned = first.bus in neighbours and others[-1].bus not in neighbours
+            is_turned = is_turned and listed_first[a] == 1
+        if is_turned:
+            turned.append(transformer.name)
+            first, others = others[-1], [first, *others[:-1]]
+        oriented.append(_Sides(transformer, [first], others))
+    if turned:
+        file.warn(f"Took the first bus of {listed(turned)} for the low-voltage side.")
+    feeding = {island[side.high[0].bus] for side in oriented}
+    for at, side in enumerate(oriented):
+        below = island[side.low[-1].bus]
+        if below in feeding and below != island[side.high[0].bus]:
+            file.warn(
+                f"Took {quoted(side.transformer.name)} for a primary transformer, as it feeds "
+                "others. If it is not, give the buses their voltages."
+            )
+            oriented[at] = _Sides(side.transformer, side.high + side.low, [])
+    return oriented
+
+
+def _join_windings(file: File, inventory: Inventory, sides: _Sides) -> None:
+    """A transformer within one side of the limit, such as a regulator, is just an edge."""
+    first, *others = sides.high or sides.low
+    for other in others:
+        if other.bus != first.bus:
+            inventory.add_line(first.bus, other.bus, 0.0, IDEAL_LINK)
+    if not sides.high:
+        file.warn(
+            f"{quoted(sides.transformer.name)} has low voltage on both sides, and was read as a "
+            "link with no impedance."
+        )
+
+
+def _drop_high_lines(inventory: Inventory, limit_kv: float) -> list[str]:
+    """Returns their ends."""
+    high = {ends: None for ends, kv in inventory.line_kv.items() if kv > limit_kv}
+    if high:
+        lines = zip(inventory.starts, inventory.ends, strict=True)
+        inventory.keep_lines([ends not in high for ends in lines])
+    return list(dict.fromkeys(bus for ends in high for bus in ends))
+
+
+def _transformer_supplies(
+    file: File,
+    inventory: Inventory,
+    all_sides: list[_Sides],
+    neighbours: Neighbours,
+    ends_of_high_lines: list[str],
+) -> list[Supply]:
+    sources = {source.bus: source for source in reversed(inventory.sources)}
+    energised = nearest(neighbours, [*sources, *ends_of_high_lines])
+    cut_off = {bus for ends in inventory.open_lines for bus in ends} - neighbours.keys()
+    live: list[Supply] = []
+    dead: list[Supply] = []
+    for sides in all_sides:
+        if not sides.high:
+            continue
+        feeds = [energised[w.bus] for w in sides.high if w.bus in energised]
+        is_live = bool(feeds) or not (sources or sides.high[0].bus in cut_off)
+        data = _with_source(sides, sources.get(feeds[0]) if feeds else None)
+        buses = dict.fromkeys(winding.bus for winding in sides.low)
+        for bus in buses:
+            name = sides.transformer.name + ("" if len(buses) == 1 else f"/{bus}")
+            phases = "".join(sorted({p for w in sides.low if w.bus == bus for p in w.phases}))
+            (live if is_live else dead).append(Supply(bus, name, data, sides.high[0].bus, phases))
+    if dead:
+        # Beside a live supply, a transformer that no source reaches is fed rather than feeding.
+        supplied = nearest(neighbours, [*(supply.bus for supply in live), *sources])
+        if dead := [supply for supply in dead if supply.bus not in supplied]:
+            names = listed([supply.name for supply in dead])
+            file.warn(f"No source reaches {names}; read all the same.")
+    return live + dead
+
+
+def _with_source(sides: _Sides, source: Source | None) -> TransformerData | None:
+    """The nameplate, with what the buses and the source add to it."""
+    data, ratio = sides.transformer.data or TransformerData(), sides.transformer.ratio
+    pu = source.pu if source else None
+    if data.source_pu is None and (pu is not None or ratio != 1):
+        data = replace(data, source_pu=round((pu or 1) * ratio, 9))
+    if sides.low and not sides.low[0].phases:
+        low_kv = sides.low[0].kv
+        data = replace(
+            data,
+            voltage_v=data.voltage_v or (round(1000 * low_kv, 6) if low_kv else None),
+            medium_voltage_kv=data.medium_voltage_kv or sides.high[0].kv,
+        )
+    return None if data == TransformerData() else data
+
+
+def _drop_buses(file: File, inventory: Inventory, above: set[str]) -> None:
+    if not above:
+        return
+    inventory.keep_lines([bus not in above for bus in inventory.starts])
+    inventory.open_lines = [ends for ends in inventory.open_lines if above.isdisjoint(ends)]
+    loads = 0
+    if inventory.loads:
+        kept = [load for load in inventory.loads if load.bus not in above]
+        loads, inventory.loads = len(inventory.loads) - len(kept), kept
+    file.note(f"Left out {len(above):,} bus(es) and {loads:,} load(s) above low voltage.")
+
+
+def _warn_of_high_buses(file: File, buses: list[str]) -> None:
+    if buses:
+        file.warn(
+            f"The bus(es) {listed(list(dict.fromkeys(buses)))} are rated above low voltage, but "
+            "lines join them to a low-voltage network, so they were read as part of it."
+        )
