@@ -46,6 +46,7 @@ class Settings(BaseSettings):
 
     max_meter_readings: PositiveInt = 50_000_000
     max_profile_values: PositiveInt = 5_000_000
+    max_grid_profile_values: PositiveInt = 12_000_000
     max_stream_profile_values: PositiveInt = 2_000_000_000
 
     @field_validator("cors_origins", mode="before")
