@@ -2,7 +2,7 @@
 
 import { $, el } from "../shared/dom.js";
 import { Refusal, controlOf, fieldOf } from "../shared/problems.js";
-import { realNumber } from "../generate/request.js";
+import { realNumber } from "../shared/typed.js";
 
 const form = $("options");
 const controls = [...$("reading-options").querySelectorAll("[name]")];

@@ -11,7 +11,7 @@ import { plural } from "../shared/numbers.js";
 import { askedOptions, readingOptions } from "./options.js";
 import { Refusal } from "../shared/problems.js";
 import { showReading } from "./reading.js";
-import { fitSnippets } from "../shared/snippets.js";
+import { fitSnippets } from "./snippets.js";
 import { Task } from "../shared/task.js";
 
 const task = new Task($("fit-status"), {

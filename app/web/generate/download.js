@@ -5,7 +5,8 @@ import { fetchFile } from "../shared/api.js";
 import { $, el, fill, onSubmit, saveFile } from "../shared/dom.js";
 import { findModel, referenceTo } from "../shared/models.js";
 import { bytes } from "../shared/numbers.js";
-import { fileRequest, gridsRequest, wholeNumber } from "./request.js";
+import { fileRequest, gridsRequest } from "./request.js";
+import { wholeNumber } from "../shared/typed.js";
 import { Task } from "../shared/task.js";
 import { viewedItem } from "../shared/drawing/viewer.js";
 

@@ -1,33 +1,15 @@
 // From the text in the URL to a request for /simulate. The server judges the values.
 
 import { $ } from "../shared/dom.js";
-import { clamp, fixed } from "../shared/numbers.js";
+import { clamp } from "../shared/numbers.js";
 import { Refusal } from "../shared/problems.js";
+import { realNumber, wholeNumber } from "../shared/typed.js";
 
 const ON_SCREEN = 6;
 const VERTICES_ON_SCREEN = 30_000;
 const LARGEST_DRAWN = 100_000;
-const NOUNS = {
-  consumers: "size",
-  vertices: "size",
-  count: "number of grids",
-  start: '"start" in the URL',
-};
 
 export const electricalFields = [...$("electrical-options").querySelectorAll("input")];
-
-export function wholeNumber(field, text, least, most) {
-  const value = /^(\d+|\d{1,3}(,\d{3})+)$/.test(text) ? Number(text.replaceAll(",", "")) : NaN;
-  if (value >= least && value <= most) return value;
-  const range = `from ${fixed(least)} to ${fixed(most)}`;
-  throw Refusal.at(field, `Give the ${NOUNS[field] ?? field} as a whole number ${range}.`);
-}
-
-export function realNumber(field, text) {
-  const value = /^-?(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : NaN;
-  if (Number.isFinite(value)) return value;
-  throw Refusal.at(field, "Give a number, with a point as its decimal mark.");
-}
 
 /** The grids on screen. There are fewer of them when they are very large. */
 export function gridsRequest(address, model) {

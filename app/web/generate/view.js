@@ -12,7 +12,7 @@ import { fixed } from "../shared/numbers.js";
 import { warnings } from "../shared/parts.js";
 import { electricalFields, gridsRequest } from "./request.js";
 import { showModel } from "./settings.js";
-import { gridSnippets } from "../shared/snippets.js";
+import { gridSnippets } from "./snippets.js";
 import { Task } from "../shared/task.js";
 import { measureTree } from "../shared/drawing/tree.js";
 import { openViewer, viewedItem } from "../shared/drawing/viewer.js";

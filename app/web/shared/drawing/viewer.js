@@ -8,7 +8,7 @@ import { LAYOUTS } from "./placement.js";
 import { clamp } from "../numbers.js";
 import { terms, warnings } from "../parts.js";
 import { clearProblems, placeProblems } from "../problems.js";
-import { wholeNumber } from "../../generate/request.js";
+import { wholeNumber } from "../typed.js";
 
 const PICK_PIXELS = 24;
 const ROOM_WHEN_FOUND = 18;
