@@ -1,6 +1,7 @@
-"""The web page and its assets, from the files in app/web."""
+"""The web page and its assets, from the files in app/web, and `schema.js`, which is made here."""
 
 import hashlib
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -8,6 +9,8 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 
 from fastapi import APIRouter, HTTPException, Request, Response
+
+from app.routers.page_schema import page_schema
 
 router = APIRouter(include_in_schema=False)
 
@@ -39,10 +42,11 @@ class _Asset:
 @cache
 def _assets() -> dict[str, _Asset]:
     """A request picks from this table, so no path of its own reaches the file system."""
+    contents = {path: file.read_bytes() for path, file in _files_in(files("app").joinpath("web"))}
+    contents["schema.js"] = f"export default {json.dumps(page_schema())};\n".encode()
     assets = {}
-    for path, file in _files_in(files("app").joinpath("web")):
-        if media_type := _MEDIA_TYPES.get(file.name.rpartition(".")[2]):
-            content = file.read_bytes()
+    for path, content in contents.items():
+        if media_type := _MEDIA_TYPES.get(path.rpartition(".")[2]):
             etag = f'"{hashlib.sha256(content).hexdigest()[:32]}"'
             assets[path] = _Asset(content, media_type, etag)
     return assets

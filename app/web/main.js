@@ -4,6 +4,7 @@ import { announce, go, linkTo, onAddress } from "./shared/address.js";
 import { layoutOf } from "./shared/drawing/cards.js";
 import { $ } from "./shared/dom.js";
 import "./fit/view.js";
+import "./generate/unused.js";
 import "./generate/view.js";
 import { setViewerLayout } from "./shared/drawing/viewer.js";
 

@@ -1,11 +1,7 @@
 """How the page is served. These tests need no browser."""
 
 import re
-from typing import get_args
 
-from app.readers.options import LengthUnit
-from app.schemas.electrical import ElectricalOptions
-from app.schemas.networks import UploadOptions
 from app.schemas.simulate import FORMATS
 from tests.realdata import ROOT
 
@@ -46,17 +42,3 @@ def test_the_page_is_no_part_of_the_api(api):
 def test_the_page_offers_every_format():
     offered = re.findall(r'<option value="(\w+)"', part('id="format"', "</select>"))
     assert sorted(offered) == sorted(FORMATS)
-
-
-def test_the_page_offers_every_reading_option():
-    offered = re.findall(r' name="(\w+)"', part('id="reading-options"', "</details>"))
-    assert sorted(offered) == sorted(UploadOptions.model_fields)
-    units = re.findall(r"<option>(\w+)", part('id="length_unit"', "</select>"))
-    assert tuple(units) == get_args(LengthUnit)
-
-
-def test_empty_electrical_fields_show_the_real_defaults():
-    fields = part('id="electrical-options"', "</details>")
-    shown = {n: float(v) for n, v in re.findall(r' name="(\w+)".*placeholder="(.*?)"', fields)}
-    assert len(shown) == fields.count("<input")
-    assert shown.items() <= ElectricalOptions().model_dump().items()

@@ -1,10 +1,13 @@
 """From a user's own files to a model, its check and its grids."""
 
 import json
+from typing import get_args
 
 import pytest
 from playwright.sync_api import expect
 
+from app.readers.options import LengthUnit
+from app.schemas.networks import UploadOptions
 from tests.realdata import DATA, needs_data
 from tests.web.pages import (
     EXAMPLE,
@@ -146,6 +149,14 @@ def test_the_sample_tables_on_the_page_can_be_read(page):
     names, texts = (page.locator(f".samples {tag}").all_inner_texts() for tag in ("h3", "pre"))
     page.set_input_files("#files", list(map(upload, names, texts)))
     assert list(was_read(page).values()) == ["1", "3", "5", "3 of 3"]
+
+
+def test_every_reading_option_has_a_field(page):
+    page.goto("/?view=fit")
+    names = page.locator("#reading-options [name]").evaluate_all("all => all.map(e => e.name)")
+    assert sorted(names) == sorted(UploadOptions.model_fields)
+    units = page.locator("#length_unit option").all_text_contents()
+    assert tuple(units[1:]) == get_args(LengthUnit)
 
 
 @needs_data

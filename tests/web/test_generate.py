@@ -123,6 +123,8 @@ def test_an_error_stands_beside_its_input_until_it_is_put_right(watched, page):
         ("#seed", "1.5", "whole number", "2"),
         ("#pv_share", "30", "less than or equal to 1", "0.3"),
         ("#voltage_v", "1,000", "decimal mark", "400"),
+        ("#voltage_v", "220/127", "line-to-line voltage: 220 for", "220"),
+        ("#voltage_v", "127", "from phase to neutral, that is 220", "400"),
     ]:
         enter(page, field, wrong)
         expect(page.locator(f".field:has({field})").get_by_role("alert")).to_contain_text(words)
@@ -199,4 +201,6 @@ def test_a_narrow_screen_opens_on_grids_and_never_scrolls_sideways(page):
     page.select_option("#kind", "igwt")
     page.click("#try-example")
     expect(page.locator("#check .chart").first).to_be_visible()
+    for table in page.locator(".scroll:has(.records):visible").all():
+        assert table.evaluate("box => box.scrollWidth <= box.clientWidth")
     assert page.evaluate("document.documentElement.scrollWidth") == 320

@@ -15,6 +15,9 @@ const PARAMETER_COLUMNS = [
   { title: "95% interval", number: true, cell: (p) => p.ci95?.map(brief).join(" to ") ?? "–" },
 ];
 
+/** Such a note changes no grid, and its names mean something only beside the parameters. */
+const aboutErrors = (text) => text.includes("no standard error");
+
 const kindOf = ({ kind }) => KINDS[kind] ?? kind;
 
 function describe(spec) {
@@ -68,7 +71,7 @@ export function showFitted({ fit, entry, rivals, notes, choose }) {
       ["Search", fit.converged ? "Converged" : "Not converged"],
       ["Cable lengths", fit.model.lengths ? "Learned" : "Defaults"],
     ]),
-    warnings(notes),
+    warnings(notes.filter((text) => !aboutErrors(text))),
     table("Candidates", columns, leading, isChosen),
     hint(
       "ΔAIC is how far a candidate is behind the best. Under 2 is a tie, and over 10 is clearly worse.",
@@ -77,6 +80,7 @@ export function showFitted({ fit, entry, rivals, notes, choose }) {
       folded(`Other candidates (${others.length})`, table("Other candidates", columns, others)),
     folded(
       `Parameters (${fit.parameters.length})`,
+      warnings(notes.filter(aboutErrors)),
       table("Parameters", PARAMETER_COLUMNS, fit.parameters),
     ),
   );

@@ -1,45 +1,54 @@
-// The reading options: their values, and pointing to those that a message asks for.
+// The reading options: their fields and values, and pointing to those that a message asks for.
 
-import { $, el } from "../shared/dom.js";
-import { Refusal, controlOf, fieldOf } from "../shared/problems.js";
-import { realNumber } from "../shared/typed.js";
+import schema from "../schema.js";
+import { $, el, fill } from "../shared/dom.js";
+import { field, optionsOf, valuesOf } from "../shared/fields.js";
+import { controlOf, fieldOf } from "../shared/problems.js";
 
 const form = $("options");
-const controls = [...$("reading-options").querySelectorAll("[name]")];
 
-const PARSERS = {
-  clean: (text) => text !== "false",
-  separator: (text) => (text === "\\t" ? "\t" : text),
-  low_voltage_kv: (text) => realNumber("low_voltage_kv", text),
-  columns(text) {
-    try {
-      return JSON.parse(text);
-    } catch {
-      throw Refusal.at("columns", 'Write this as JSON, such as {"from": "Upper", "to": "Lower"}.');
-    }
+const READING = optionsOf(schema.reading, {
+  loops: { choices: { error: "Refuse them", open: "Open each at its far end" } },
+  root: { label: "Transformer's bus", placeholder: "as in the files" },
+  several_roots: {
+    label: "Several possible roots",
+    choices: { error: "Refuse them", split: "Each starts a network" },
   },
-};
+  length_unit: { label: "Unit of bare lengths", placeholder: "Leave such lengths out" },
+  columns: { label: "Meaning of columns", placeholder: '{"from": "Upper", "to": "Lower"}' },
+  separator: {
+    label: "Between cells",
+    placeholder: "detected; \\t for a tab",
+    parse: (text) => (text === "\\t" ? "\t" : text),
+  },
+  decimal: {
+    label: "Decimal mark",
+    placeholder: "Detected",
+    choices: { ".": "Point, as in 1.5", ",": "Comma, as in 1,5" },
+  },
+  encoding: { label: "Text encoding", placeholder: "detected" },
+  master: { label: "First OpenDSS file", placeholder: "detected" },
+  low_voltage_kv: { label: "Low voltage up to" },
+  clean: {
+    label: "Cleaning",
+    choices: { true: "Keep consumers and junctions", false: "Keep every bus" },
+  },
+});
 
-/** Those that are set. */
-export function readingOptions() {
-  const options = {};
-  for (const { name, value } of controls) {
-    const text = name === "separator" ? value : value.trim();
-    if (text) options[name] = PARSERS[name] ? PARSERS[name](text) : text;
-  }
-  return options;
-}
+/** Those that are set. A space may be the separator. */
+export const readingOptions = () =>
+  valuesOf(READING, (key) => (key === "separator" ? $(key).value : $(key).value.trim()));
 
 /** Marks the options that these messages name, and returns a button for each. */
 export function askedOptions(messages) {
-  const asked = controls.filter(({ name }) => messages.some((text) => text.includes(`"${name}"`)));
-  for (const control of controls) {
-    fieldOf(form, control.name).classList.toggle("asked", asked.includes(control));
+  const asked = READING.filter(({ name }) => messages.some((text) => text.includes(`"${name}"`)));
+  for (const option of READING) {
+    fieldOf(form, option.name).classList.toggle("asked", asked.includes(option));
   }
   return asked.map(({ name }) =>
     name === "loops"
       ? el("button", { onclick: openLoops }, "Open the loops")
-      : el("button", { onclick: () => reveal(name) }, `Set ${name}`),
+      : el("button", { onclick: () => reveal(name) }, `Set ${name.replaceAll("_", " ")}`),
   );
 }
 
@@ -53,3 +62,8 @@ function openLoops() {
   reveal("loops");
   form.requestSubmit();
 }
+
+fill(
+  $("reading-fields"),
+  READING.map((option) => field(option, { named: true })),
+);

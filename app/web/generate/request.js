@@ -1,15 +1,14 @@
 // From the text in the URL to a request for /simulate. The server judges the values.
 
-import { $ } from "../shared/dom.js";
+import { valuesOf } from "../shared/fields.js";
 import { clamp } from "../shared/numbers.js";
 import { Refusal } from "../shared/problems.js";
-import { realNumber, wholeNumber } from "../shared/typed.js";
+import { wholeNumber } from "../shared/typed.js";
+import { ELECTRICAL } from "./options.js";
 
 const ON_SCREEN = 6;
 const VERTICES_ON_SCREEN = 30_000;
 const LARGEST_DRAWN = 100_000;
-
-export const electricalFields = [...$("electrical-options").querySelectorAll("input")];
 
 /** The grids on screen. There are fewer of them when they are very large. */
 export function gridsRequest(address, model) {
@@ -21,9 +20,8 @@ export function gridsRequest(address, model) {
     request.start = wholeNumber("start", address.start, 0, Number.MAX_SAFE_INTEGER);
   request.count = clamp(Math.floor(VERTICES_ON_SCREEN / (size?.min ?? size ?? 1)), 1, ON_SCREEN);
   if (address.electrical !== "false") {
-    const given = electricalFields.map(({ name }) => name).filter((name) => address[name]);
-    const options = given.map((name) => [name, realNumber(name, address[name])]);
-    request.electrical = options.length ? Object.fromEntries(options) : true;
+    const options = valuesOf(ELECTRICAL, (key) => address[key]);
+    request.electrical = Object.keys(options).length ? options : true;
   }
   return request;
 }

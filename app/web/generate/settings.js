@@ -4,7 +4,8 @@ import { go, onAddress } from "../shared/address.js";
 import { $, el, fill, onSubmit } from "../shared/dom.js";
 import { knownModels, openModel, saveModel } from "../shared/models.js";
 import { hint, items } from "../shared/parts.js";
-import { electricalFields } from "./request.js";
+import { setControl } from "../shared/fields.js";
+import { ELECTRICAL } from "./options.js";
 import { Task } from "../shared/task.js";
 
 const opening = new Task($("model-status"));
@@ -15,13 +16,14 @@ const newSeed = () => String(Math.floor(Math.random() * 1e6));
 function apply() {
   const size = $("size").value.trim();
   const byVertices = $("measure").value === "vertices";
+  const wired = $("electrical").checked;
   go({
     model: $("model").value || wantedModel,
     consumers: byVertices ? null : size,
     vertices: byVertices ? size : null,
     seed: $("seed").value.trim() || newSeed(),
-    electrical: $("electrical").checked ? null : "false",
-    ...Object.fromEntries(electricalFields.map(({ name, value }) => [name, value.trim()])),
+    electrical: wired ? null : "false",
+    ...Object.fromEntries(ELECTRICAL.map(({ key }) => [key, wired ? $(key).value.trim() : null])),
     grid: null,
   });
 }
@@ -75,8 +77,8 @@ onAddress((address) => {
   $("seed").value = address.seed;
   $("electrical").checked = address.electrical !== "false";
   $("electrical-options").hidden = !$("electrical").checked;
-  for (const field of electricalFields) field.value = address[field.name] ?? "";
-  if (electricalFields.some((field) => field.value)) $("electrical-options").open = true;
+  for (const { key } of ELECTRICAL) setControl($(key), address[key]);
+  if (ELECTRICAL.some(({ key }) => address[key])) $("electrical-options").open = true;
 });
 
 onSubmit($("settings"), apply);

@@ -10,7 +10,8 @@ import { downloadRequest } from "./download.js";
 import { findModel, referenceTo } from "../shared/models.js";
 import { fixed } from "../shared/numbers.js";
 import { warnings } from "../shared/parts.js";
-import { electricalFields, gridsRequest } from "./request.js";
+import { ELECTRICAL, inPageWords } from "./options.js";
+import { gridsRequest } from "./request.js";
 import { showModel } from "./settings.js";
 import { gridSnippets } from "./snippets.js";
 import { Task } from "../shared/task.js";
@@ -20,10 +21,10 @@ import { openViewer, viewedItem } from "../shared/drawing/viewer.js";
 /** Grids with more consumers than this get a row each. */
 const CROWDED = 250;
 const INPUTS = ["model", "seed", "consumers", "vertices", "start", "electrical"].concat(
-  electricalFields.map(({ name }) => name),
+  ELECTRICAL.map(({ key }) => key),
 );
 
-const task = new Task($("grids-status"), { form: $("settings") });
+const task = new Task($("grids-status"), { form: $("settings"), reword: inPageWords });
 /** The inputs of the work that is under way or on screen. */
 let asked = null;
 /** {request, grids, layout}, unless the cards on screen are those of earlier inputs. */
@@ -61,6 +62,7 @@ async function generate(job, address) {
     title: `Grid ${fixed(index)}`,
     tree: measureTree(parents),
     electrical,
+    warnings: electrical?.warnings.map(inPageWords),
     request: { ...request, start: index },
   }));
   shown = { request, grids, layout: null };

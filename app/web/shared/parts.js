@@ -15,18 +15,19 @@ export function terms(style, pairs) {
 export function table(label, columns, rows, isChosen = () => false) {
   const style = (column) => (column.number ? "number" : null);
   const head = columns.map((c) => el("th", { scope: "col", class: style(c) }, c.title));
+  const cell = (c, row) => el("td", { class: style(c), "data-title": c.title }, c.cell(row));
   const line = (row) =>
     el(
       "tr",
       { class: isChosen(row) ? "chosen" : null },
-      columns.map((column) => el("td", { class: style(column) }, column.cell(row))),
+      columns.map((column) => cell(column, row)),
     );
   return el(
     "div",
     { class: "scroll", tabindex: 0, role: "group", "aria-label": label },
     el(
       "table",
-      {},
+      { class: "records" },
       el("thead", {}, el("tr", {}, head)),
       el("tbody", {}, rows.slice(0, MOST_ROWS).map(line)),
     ),

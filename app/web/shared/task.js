@@ -8,9 +8,12 @@ const QUIET_MS = 300;
 export class Task {
   #controller = null;
 
-  /** Errors go beside the fields of `form`, or else in `status`. `fixes` may add buttons. */
-  constructor(status, { form = null, fixes = () => [] } = {}) {
-    Object.assign(this, { status, form, fixes });
+  /**
+   * Errors go beside the fields of `form`, or else in `status`. `reword` may change their text,
+   * and `fixes` may add buttons.
+   */
+  constructor(status, { form = null, reword = (text) => text, fixes = () => [] } = {}) {
+    Object.assign(this, { status, form, reword, fixes });
     status.classList.add("status");
   }
 
@@ -58,7 +61,8 @@ export class Task {
         passing: true,
       });
     }
-    const rest = placeProblems(this.form, error.problems);
+    const reworded = error.problems.map((p) => ({ ...p, msg: this.reword(p.msg) }));
+    const rest = placeProblems(this.form, reworded);
     if (!rest.length) return;
     const lines = rest.map(({ msg }) => el("p", {}, msg));
     const buttons = [this.fixes(rest), error.passing && again];

@@ -3,6 +3,7 @@
 import { el } from "../dom.js";
 import { draw } from "./drawing.js";
 import { electricalLine, shapeLine } from "./facts.js";
+import { missedLimits } from "./limits.js";
 import { LAYOUTS } from "./placement.js";
 
 const SMALL = { width: 320, height: 216, zoom: 1, x: 0, y: 0 };
@@ -17,6 +18,7 @@ export function card(item, layout, enlarge, large = false) {
   const { title, tree, electrical } = item;
   const line = (style, ...parts) => el("span", { class: `line ${style}` }, parts);
   const span = (text) => el("span", {}, text);
+  const tag = (text) => el("span", { class: "tag warn" }, text);
   return el(
     "li",
     {},
@@ -26,7 +28,7 @@ export function card(item, layout, enlarge, large = false) {
       line("", el("strong", {}, title), el("span", { class: "hint" }, shapeLine(tree))),
       draw(tree, LAYOUTS[layout].place(tree, camera), camera),
       electrical && line("hint", electricalLine(electrical).map(span)),
-      electrical?.warnings.length > 0 && el("span", { class: "tag warn" }, "misses a limit"),
+      electrical && el("span", { class: "tags" }, missedLimits(electrical).map(tag)),
     ),
   );
 }

@@ -8,6 +8,7 @@ const rating = ({ transformer: t }) => times(t.parallel, `${fixed(t.rating_kva)}
 const length = (lines) => metres(sum(lines.map((line) => line.length_m)));
 const power = (units) => `${brief(sum(units.map((unit) => unit.p_kw)))} kW`;
 const perUnit = (value) => `${fixed(value, 3)} pu`;
+const voltages = (flow) => `${fixed(flow.min_voltage_pu, 3)} to ${perUnit(flow.max_voltage_pu)}`;
 
 /** More cables in parallel than this mark a grid that nobody would build. */
 const USUAL_PARALLEL = 4;
@@ -21,8 +22,7 @@ export const shapeLine = (tree) => `${plural(tree.consumers, "consumer")} · hei
 
 export function electricalLine(electrical) {
   const flow = electrical.power_flow;
-  const voltage = flow ? `min ${perUnit(flow.min_voltage_pu)}` : "no power flow";
-  return [rating(electrical), cable(electrical.lines, " of cable"), voltage];
+  return [rating(electrical), cable(electrical.lines, " of cable"), flow && voltages(flow)];
 }
 
 export function gridFacts({ tree, electrical }) {
@@ -41,7 +41,7 @@ export function gridFacts({ tree, electrical }) {
     ["Load", power(electrical.loads)],
     pv.length > 0 && ["PV", `${power(pv)} in ${plural(pv.length, "unit")}`],
     ev.length > 0 && ["Charging", `${power(ev)} in ${plural(ev.length, "car")}`],
-    flow && ["Voltage", `${fixed(flow.min_voltage_pu, 3)} to ${perUnit(flow.max_voltage_pu)}`],
+    flow && ["Voltage", voltages(flow)],
     flow && ["Highest cable loading", `${brief(flow.cable_loading_percent)}%`],
     flow && ["Transformer loading", `${brief(flow.transformer_loading_percent)}%`],
   ];

@@ -27,7 +27,7 @@ export function openViewer(shown) {
   fill(
     $("viewer-facts"),
     terms("facts", gridFacts(item)),
-    warnings(item.electrical?.warnings ?? []),
+    warnings(item.warnings ?? []),
   );
   fill($("canvas"));
   if (!$("viewer").open) $("viewer").showModal();
