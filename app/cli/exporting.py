@@ -4,21 +4,29 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any, TypeVar
 
 import click
 
 from app.cli import terminal
+from app.cli.finding import findings
+from app.cli.jobs import Workers
 from app.cli.outputs import Write, filling, is_folder, is_stdout, writing
 from app.core.errors import GridgroveError
 from app.schemas.simulate import SimulateRequest
+from app.services.grids import GridMaker
+from app.services.manifest import Manifest
 from app.services.models import ModelCache
-from app.services.simulate import Simulation
+from app.services.simulate import Simulation, Written, many_in_one_name
 from app.settings import Settings
-from app.writers.archive import MANIFEST, members
+from app.writers.archive import GRID_FILES, MANIFEST, Listing, manifest_json, save
 from app.writers.batch import Batch
 from app.writers.formats import FILE_FORMATS
 from app.writers.streams import STREAM_FORMATS
+
+T = TypeVar("T")
 
 _BY_SUFFIX = {
     **{f".{known.extension}": name for name, known in FILE_FORMATS.items()},
@@ -53,8 +61,7 @@ def choose_target(request: SimulateRequest, output: str) -> tuple[SimulateReques
     if is_folder(output):
         if one_a_grid:
             return counted, Target(output, unpacked=True)
-        stream = STREAM_FORMATS.get(request.format)
-        return request, Target(str(Path(output, f"grids.{stream.extension if stream else 'json'}")))
+        return request, Target(str(Path(output, many_in_one_name(request.format))))
     if suffix == ".zip":
         if not one_a_grid:
             raise click.UsageError(f"A zip needs one of --format {', '.join(FILE_FORMATS)}.")
@@ -72,39 +79,62 @@ def choose_target(request: SimulateRequest, output: str) -> tuple[SimulateReques
 class Export(Simulation):
     """A simulation that shows its progress, and counts the grids that miss a limit."""
 
-    def __init__(self, request: SimulateRequest, models: ModelCache, settings: Settings) -> None:
-        super().__init__(request, models, settings)
-        self.warnings = list(self.ready.model.warnings)
+    def __init__(
+        self, request: SimulateRequest, models: ModelCache, settings: Settings, jobs: int
+    ) -> None:
+        self._workers = Workers(jobs)
+        super().__init__(request, models, settings, self._workers)
         self._advance: Callable[[int], None] = lambda _grids: None
         self._misses, self._first_miss = 0, ""
+        self._notes: list[str] = []
 
-    def batches(self) -> Iterator[Batch]:
-        for batch in super().batches():
-            if batch.misses and not self._misses:
-                index = min(batch.misses)
-                self._first_miss = f"Grid {index}: {' '.join(batch.misses[index])}"
-            self._misses += len(batch.misses)
-            yield batch
-            self._advance(len(batch.forest))
+    def written(self, write: Callable[[GridMaker, Batch], T]) -> Iterator[Written[T]]:
+        for part in super().written(write):
+            self._misses += part.misses
+            self._first_miss = self._first_miss or part.first_miss
+            self._advance(part.grids)
+            yield part
 
     def save(self, target: Target) -> None:
+        """Writes the grids, and then says what the user should know of them."""
         on_screen = is_stdout(target.path) and terminal.is_terminal(sys.stdout)
+        if self.search:
+            terminal.working("Examining grids...")
         with terminal.progress(self.count, wanted=self.count > 1 and not on_screen) as advance:
+            self._advance = advance
             if target.unpacked:
-                files = members(self.request.format, self.batches(), self.manifest())
-                with filling(target.path, last=MANIFEST) as stage:
-                    for name, content in files:
-                        (stage / name).write_bytes(content)
-                        advance(name != MANIFEST)
+                with filling(target.path, last=MANIFEST) as stage, self._workers:
+                    self._fill(stage)
                 self._note_others(Path(target.path))
             else:
-                self._advance = advance
-                with writing(target.path) as write:
+                with writing(target.path) as write, self._workers:
                     self._stream(write)
         if on_screen and self.request.format == "json":
             terminal.say("")  # the API's JSON has no line end
         if self._misses:
-            self.warnings.append(f"{self._misses:,} grid(s) miss a limit. {self._first_miss}")
+            self._notes.append(f"{self._misses:,} grid(s) miss a limit. {self._first_miss}")
+        terminal.warn([*self.warnings(), *self._notes])
+        for finding in findings(self):
+            terminal.say(finding)
+
+    def receipt(self, target: Target) -> dict[str, object]:
+        """What was written, for --json."""
+        return {
+            "model_id": self.ready.model_id,
+            "seed": self.seed,
+            "start": self.request.start,
+            "count": self.count,
+            **({"examined": self.examined} if self.search else {}),
+            "format": self.request.format,
+            "output": target.path,
+            "warnings": [*self.warnings(), *self._notes],
+        }
+
+    def _fill(self, folder: Path) -> None:
+        listing = Listing()
+        for part in self.written(partial(_saved, folder)):
+            listing.extend(part.result)
+        (folder / MANIFEST).write_bytes(manifest_json(self.manifest(listing)))
 
     def _stream(self, write: Write) -> None:
         output = self.output()
@@ -119,8 +149,30 @@ class Export(Simulation):
             raise
 
     def _note_others(self, folder: Path) -> None:
-        if (others := sum(1 for _ in folder.glob("grid_[0-9]*.*")) - self.count) > 0:
-            self.warnings.append(
+        if (others := sum(1 for _ in folder.glob(GRID_FILES)) - self.count) > 0:
+            self._notes.append(
                 f"{str(folder)!r} also holds {terminal.plural(others, 'grid file')} from before, "
                 f"which its {MANIFEST} does not describe."
             )
+
+
+class Replay(Export):
+    """The export that a manifest describes."""
+
+    def __init__(
+        self, original: Manifest, models: ModelCache, settings: Settings, jobs: int
+    ) -> None:
+        super().__init__(original.request, models, settings, jobs)
+        self._original = original
+        self.same: bool | None = None
+        """Whether the files are the same as the originals, if that can be told."""
+
+    def manifest(self, listing: Listing) -> dict[str, Any]:
+        if self._original.checksum is not None:
+            self.same = listing.checksum == self._original.checksum
+            self._notes += [] if self.same else [self._original.difference()]
+        return self._original.again(super().manifest(listing))
+
+
+def _saved(folder: Path, maker: GridMaker, batch: Batch) -> Listing:
+    return save(folder, maker.request.format, batch)

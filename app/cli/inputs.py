@@ -8,9 +8,10 @@ from typing import Any
 
 import click
 
+from app.cli.manifests import read_document
 from app.core.errors import InputError, quoted
 from app.readers import Upload
-from app.schemas.problems import parse_json
+from app.services.manifest import Manifest
 from app.services.models import ModelCache
 from app.services.presets import PRESET_LIST, PRESETS
 from app.settings import Settings, load_settings
@@ -37,11 +38,8 @@ def read_model(name: str | None, output: str | None = None) -> Any:
         )
         raise InputError.at(("model",), message, "unknown_model")
     _protect(Path(name), output)
-    if name.lower().endswith(".zip"):
-        message = "This is a zip. Unpack it, and give the manifest.json inside."
-        raise InputError.at(("model",), message, "no_model")
     try:
-        document = parse_json(_stdin() if name == _STDIN else Path(name).read_bytes())
+        document, _ = read_document(_stdin() if name == _STDIN else Path(name))
     except InputError as error:
         raise error.under("model") from None
     model = document.get("model", document) if isinstance(document, dict) else None
@@ -49,6 +47,16 @@ def read_model(name: str | None, output: str | None = None) -> Any:
         message = "This JSON holds no model. Give a file that 'gridgrove fit -o' wrote."
         raise InputError.at(("model",), message, "no_model")
     return model
+
+
+def read_manifest(name: str, output: str) -> Manifest:
+    _protect(Path(name), output)
+    if Path(name).is_dir() and Path(output).is_dir() and Path(name).samefile(output):
+        raise click.UsageError(f"-o would overwrite the input {quoted(output)}. Name another.")
+    try:
+        return Manifest.of(*read_document(_stdin() if name == _STDIN else Path(name)))
+    except InputError as error:
+        raise InputError.at((), f"{quoted(name)}: {error}", "bad_manifest") from None
 
 
 def read_uploads(names: Sequence[str], output: str | None) -> list[Upload]:

@@ -5,6 +5,7 @@ a schema loads SciPy, which --help must not wait for; a test keeps the two in st
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -13,7 +14,10 @@ from app.cli.wording import flag
 
 F = TypeVar("F", bound=Callable[..., Any])
 _Flags = Mapping[str, tuple[type, str, str]]
-"""For each field: its type, its placeholder, and its help."""
+"""For each field: its type, its placeholder, and its help.
+
+A bool also gets a --no- flag, a list's flag is repeated, and a dict is written as JSON.
+"""
 
 READING: _Flags = {
     "loops": (str, "error|open", "Refuse a loop, or open it at its far end. [default: error]"),
@@ -25,6 +29,17 @@ READING: _Flags = {
     "length_unit": (str, "UNIT", "Where a file states none: mm, cm, m, km, in, ft, yd, kft, mi."),
     "master": (str, "FILE", "The OpenDSS file to start from, where several could be."),
     "low_voltage_kv": (float, "KV", "The highest voltage that counts as low. [default: 1]"),
+    "merge_loads": (bool, "", "Count the parts of one consumer, such as a load a phase, as one."),
+    "phase_suffixes": (bool, "", "Whether endings such as .1.2 on a table's buses are phases."),
+    "sheets": (
+        list,
+        "NAME",
+        "A sheet to read; repeat it for more. By default all that are visible.",
+    ),
+    "tables": (dict, "JSON|FILE", "Corrections to single tables, as in the API."),
+    "crs": (str, "CRS", "Of GIS data that states none, as in EPSG:27700."),
+    "tolerance_m": (float, "M", "In GIS data, line ends this close are one bus. [default: 0.25]"),
+    "point_tolerance_m": (float, "M", "How far a consumer may lie from its line. [default: 30]"),
 }
 
 ELECTRICAL: _Flags = {
@@ -47,12 +62,38 @@ ELECTRICAL: _Flags = {
     "ev_kw": (float, "KW", "What each charger draws. [default: 7.4]"),
 }
 
+EXPORT: _Flags = {
+    "balanced": (bool, "", "Write balanced loads, which optimal and DC power flows need."),
+    "chargers": (str, "loads|generators", "How to write them. By default loads with --balanced."),
+}
+
+FINDING: _Flags = {
+    "area": (str, "rural|suburban|urban", "By cable per consumer: from 40 m, 20 to 40, under 20."),
+    "search_limit": (int, "N", "Give up after this many grids for each that was found."),
+    "weakest_of": (int, "N", "Examine this many grids, and give the weakest, the weakest first."),
+    "weakest_by": (str, "COLUMN", "What makes a grid weak. By default min_voltage_pu."),
+}
+
+HOSTING: _Flags = {
+    "hosting_max_voltage_pu": (float, "PU", "The voltage that limits it. [default: 1.03]"),
+    "hosting_balanced": (bool, "", "Three-phase PV, or else on each consumer's own phases."),
+}
+
 model_option = click.option(
     "--model",
     metavar="PRESET|FILE",
     help="A preset's name, or a model file; - reads one from stdin. [default: danish-lv]",
 )
 seed_option = click.option("--seed", type=int, metavar="N", help="Drawn, and shown, if left out.")
+
+jobs_option = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(0, 256),
+    default=1,
+    metavar="N",
+    help="Processes that share the work; 0 is one a core. The result is the same. [default: 1]",
+)
 
 
 def json_option(text: str = "Print the API's JSON in place of the summary.") -> Callable[[F], F]:
@@ -66,7 +107,19 @@ def output_option(metavar: str, text: str) -> Callable[[F], F]:
 def flags(table: _Flags) -> Callable[[F], F]:
     def add(command: F) -> F:
         for field, (kind, metavar, text) in reversed(list(table.items())):
-            command = click.option(flag(field), type=kind, metavar=metavar, help=text)(command)
+            if kind is bool:
+                option = click.option(
+                    f"{flag(field)}/--no-{flag(field)[2:]}", default=None, help=text
+                )
+            elif kind is list:
+                option = click.option(
+                    flag(field), multiple=True, metavar=metavar, help=text, callback=_listed
+                )
+            elif kind is dict:
+                option = click.option(flag(field), metavar=metavar, help=text, callback=_json)
+            else:
+                option = click.option(flag(field), type=kind, metavar=metavar, help=text)
+            command = option(command)
         return command
 
     return add
@@ -94,6 +147,28 @@ def reading_options(command: F) -> F:
 def given(values: Mapping[str, Any]) -> dict[str, Any]:
     """Without the flags that were left out, so that the schema's defaults hold."""
     return {field: value for field, value in values.items() if value is not None}
+
+
+def taken(fields: dict[str, Any], table: _Flags, prefix: str = "") -> dict[str, Any]:
+    """Moves a table's flags out of `fields`, to make an object of those that were given."""
+    return given({name.removeprefix(prefix): fields.pop(name) for name in table})
+
+
+def _listed(_context: click.Context, _option: click.Parameter, texts: Iterable[str]) -> object:
+    return list(texts) or None
+
+
+def _json(_context: click.Context, _option: click.Parameter, text: str | None) -> object:
+    """JSON, or the name of a file that holds it."""
+    if text is None:
+        return None
+    from app.core.errors import InputError
+    from app.schemas.problems import parse_json
+
+    try:
+        return parse_json(text if text.lstrip().startswith("{") else Path(text).read_bytes())
+    except (InputError, OSError, ValueError):
+        raise click.BadParameter(f"{text!r} is no JSON object, nor a file with one.") from None
 
 
 def _not_empty(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:

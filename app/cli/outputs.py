@@ -53,8 +53,8 @@ def filling(output: str, *, last: str) -> Iterator[Path]:
     with _named(output), _staging(folder) as stage:
         yield stage
         (folder / last).unlink(missing_ok=True)
-        for file in sorted(stage.iterdir(), key=lambda file: file.name == last):
-            file.replace(folder / file.name)
+        for name in sorted(os.listdir(stage), key=last.__eq__):  # noqa: PTH208
+            os.replace(f"{stage}/{name}", f"{folder}/{name}")  # noqa: PTH105 (a Path each is slow)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from app.cli.terminal import drop, say
 from app.cli.wording import describe
 from app.core.errors import GridgroveError
 
-_STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
 
 
 def examples(*lines: str) -> str:
@@ -68,7 +68,7 @@ def _stopping_cleanly() -> Iterator[None]:
         if not isinstance(sys.exception(), KeyboardInterrupt):  # or it would cut clean-up short
             raise KeyboardInterrupt
 
-    heeded = [number for number in _STOP_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
+    heeded = [number for number in STOP_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
     before = {number: signal.signal(number, stop) for number in heeded}
     try:
         yield

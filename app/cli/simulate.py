@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from app.cli import options, terminal
+from app.cli.finding import parse_where
 from app.cli.outputs import is_stdout
 from app.cli.running import LocalCommand, examples
 
@@ -16,6 +17,8 @@ from app.cli.running import LocalCommand, examples
         "gridgrove simulate --count 3 --seed 1",
         "gridgrove simulate --model spain-lv --count 100 --format pandapower -o grids/",
         "gridgrove simulate --consumers 40-60 --pv-share 0.3 --format opendss -o grid.dss",
+        "gridgrove simulate --area rural --count 10 --format pandapower -o rural/",
+        "gridgrove simulate --weakest-of 1000 --format summary",
         "gridgrove simulate --count 1000000 --format ndjson | head -n 2",
     ),
 )
@@ -28,20 +31,35 @@ from app.cli.running import LocalCommand, examples
 @click.option(
     "--format",
     metavar="FORMAT",
-    help="json, ndjson or csv; or, with one file a grid, pandapower, opendss, power_grid_model, "
-    "graphml, node_link or svg. By default the extension of -o decides, or else it is json.",
+    help="json, ndjson, csv, or summary for a row of figures a grid; or, with one file a grid, "
+    "pandapower, opendss, power_grid_model, graphml, node_link or svg. By default the extension "
+    "of -o decides, or else it is json.",
 )
 @options.output_option(
     "PATH", "A file, a .zip, or a folder/ for one file a grid. [default: stdout]"
 )
 @options.json_option("With -o, print what was written as JSON.")
+@options.jobs_option
+@click.option(
+    "--where",
+    multiple=True,
+    metavar="CONDITION",
+    callback=parse_where,
+    help="Only grids whose summary meets it, as in 'min_voltage_pu<=0.93' or reach_m=300..500. "
+    "Repeat it for more.",
+)
+@options.flags(options.FINDING)
+@click.option("--details", is_flag=True, help="In JSON, add every voltage and every loading.")
+@click.option("--hosting-capacity", is_flag=True, help="Add the PV hosting capacity to a summary.")
+@options.flags(options.HOSTING)
 @click.option(
     "--electrical",
     is_flag=True,
     help="Add cables, a transformer and loads. Solver formats, and the options below, imply it.",
 )
 @options.flags(options.ELECTRICAL)
-def simulate(output: str | None, as_json: bool, **fields: Any) -> None:
+@options.flags(options.EXPORT)
+def simulate(output: str | None, as_json: bool, jobs: int, **fields: Any) -> None:
     """Generate grids. The same model, seed, index and options always give the same grid."""
     from app.cli.exporting import Export, choose_target, default_format
     from app.cli.inputs import local_services, read_model
@@ -49,8 +67,10 @@ def simulate(output: str | None, as_json: bool, **fields: Any) -> None:
     from app.schemas.simulate import SimulateRequest, size_from_text
 
     output = output or "-"
-    electrical = options.given({name: fields.pop(name) for name in options.ELECTRICAL})
-    fields["electrical"] = electrical or fields["electrical"]
+    fields["electrical"] = options.taken(fields, options.ELECTRICAL) or fields["electrical"]
+    fields["export"] = options.taken(fields, options.EXPORT) or None
+    hosting = options.taken(fields, options.HOSTING, "hosting_")
+    fields["hosting_capacity"] = hosting or fields["hosting_capacity"]
     fields["model"] = read_model(fields["model"], output)
     if fields["format"] is None:
         fields["format"] = default_format(output)
@@ -62,23 +82,13 @@ def simulate(output: str | None, as_json: bool, **fields: Any) -> None:
     if as_json and is_stdout(output) and request.format != "json":
         raise click.UsageError(f"--json and {request.format} cannot share stdout. Add -o PATH.")
     request, target = choose_target(request, output)
-    export = Export(request, *local_services())
+    export = Export(request, *local_services(), jobs)
     if request.seed is None:
         terminal.say(f"Drew the seed {export.seed}.")
     export.save(target)
-    terminal.warn(export.warnings)
     if is_stdout(output):
         return
     if as_json:
-        written = {
-            "model_id": export.ready.model_id,
-            "seed": export.seed,
-            "start": request.start,
-            "count": export.count,
-            "format": request.format,
-            "output": target.path,
-            "warnings": export.warnings,
-        }
-        click.echo(json.dumps(written, indent=2))
+        click.echo(json.dumps(export.receipt(target), indent=2))
     else:
         terminal.say(f"Wrote {terminal.plural(export.count, 'grid')} to {target.path!r}.")

@@ -53,7 +53,9 @@ def describe(error: GridgroveError, context: click.Context) -> str:
 
 def _place(problem: Problem, context: click.Context) -> str:
     loc = [str(part) for part in problem.loc]
-    while loc[:1] in (["options"], ["spec"], ["electrical"]):
+    if loc[:1] == ["hosting_capacity"] and loc[1:]:
+        loc = [f"hosting_{loc[1]}"]
+    while loc[:1] in (["options"], ["spec"], ["electrical"], ["export"]):
         loc = loc[1:]
     if not loc or flag(loc[0]) not in _flags(context):  # a message about a file names it itself
         return ""

@@ -7,6 +7,7 @@ from app.routers.models import ModelName
 from app.schemas.problems import validate
 from app.schemas.simulate import GridQuery, SimulateRequest, SimulateResponse, SolverFile
 from app.server.bodies import JsonRoute
+from app.server.etags import with_etag
 from app.server.openapi import query_parameters
 from app.server.streaming import StreamedOutput
 from app.server.work import Work, work_of
@@ -15,10 +16,11 @@ from app.services.simulate import MEDIA_TYPES, Output, Simulation, is_quick
 router = APIRouter(route_class=JsonRoute, tags=["simulate"])
 
 _Whole = Annotated[int, Path(ge=0, le=MAX_SEED, examples=[1])]
+_HEADERS = "X-Model-Id", "X-Seed", "X-Examined", "X-Search-Limit"
 _GRIDS: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The grids, in the format that was asked for.",
-        "headers": {name: {"schema": {"type": "string"}} for name in ("X-Model-Id", "X-Seed")},
+        "headers": {name: {"schema": {"type": "string"}} for name in _HEADERS},
         "content": {media_type: {} for media_type in MEDIA_TYPES},
     }
 }
@@ -36,12 +38,13 @@ async def simulate(body: SimulateRequest, request: Request) -> Response:
     responses=_GRIDS,
     openapi_extra=query_parameters(GridQuery),
 )
+@router.head("/models/{model_id}/grids/{seed}/{index}", include_in_schema=False)
 async def get_grid(model_id: ModelName, seed: _Whole, index: _Whole, request: Request) -> Response:
     """One grid, at a URL that can be cited and cached."""
     work, query = work_of(request), validate(GridQuery, dict(request.query_params))
     audience = "private" if work.settings.api_key else "public"
     cacheable = {"Cache-Control": f"{audience}, max-age=86400"}
-    return await _respond(work, query.request(model_id, seed, index), cacheable)
+    return with_etag(request, await _respond(work, query.request(model_id, seed, index), cacheable))
 
 
 async def _respond(work: Work, body: SimulateRequest, headers: dict[str, str]) -> Response:
@@ -56,6 +59,10 @@ async def _respond(work: Work, body: SimulateRequest, headers: dict[str, str]) -
         "X-Seed": str(simulation.seed),
         "Content-Disposition": f'{disposition}; filename="{output.file_name}"',
     }
+    if simulation.examined is not None:
+        headers["X-Examined"] = str(simulation.examined)
+    if simulation.search and not body.weakest_of:
+        headers["X-Search-Limit"] = str(simulation.search.limit)
     if output.rest is None:
         return Response(output.first, headers=headers, media_type=output.media_type)
     return StreamedOutput(work, output, output.rest, headers)

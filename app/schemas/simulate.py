@@ -1,5 +1,6 @@
 """The requests and the JSON response of /simulate."""
 
+import math
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
@@ -9,12 +10,24 @@ from app.core.model import Measure, Size
 from app.core.randomness import MAX_SEED
 from app.schemas.base import Schema, example, is_none, one_of
 from app.schemas.electrical import ElectricalGrid, ElectricalOptions
+from app.schemas.export import ExportOptions
+from app.schemas.finding import (
+    AREAS,
+    DEFAULT_WEAKNESS,
+    Area,
+    Bounds,
+    GridDetails,
+    HostingOptions,
+    NumericColumn,
+    RankedColumn,
+)
 from app.schemas.models import DEFAULT_MODEL, ModelRef
 from app.schemas.problems import parse_json, validate
 from app.writers.formats import FILE_FORMATS
 from app.writers.streams import STREAM_FORMATS
+from app.writers.summary import COLUMNS, Step
 
-FORMATS = ["json", *STREAM_FORMATS, *FILE_FORMATS]
+FORMATS = ["json", *STREAM_FORMATS, "summary", *FILE_FORMATS]
 Format = Annotated[str, one_of(FORMATS)]
 _Amount = Annotated[int, Field(ge=1, le=10**9)]
 
@@ -62,18 +75,106 @@ class SimulateRequest(Schema):
         BeforeValidator(_switch, json_schema_input_type=ElectricalOptions | bool | None),
     ] = None
     """Adds cables, a transformer and loads: `true` for defaults. Solver formats imply it."""
+    export: ExportOptions | None = None
+    """How the solver formats write loads, PV and chargers."""
+    hosting_capacity: Annotated[
+        HostingOptions | None,
+        BeforeValidator(_switch, json_schema_input_type=HostingOptions | bool | None),
+    ] = None
+    """Adds each grid's PV hosting capacity to its summary: `true` for defaults. A JSON grid then
+    has its `summary`."""
+    details: bool = Field(default=False, exclude_if=lambda details: not details)
+    """Gives each JSON grid its `summary`, and in `details` each bus's voltages and distance and
+    each line's loading."""
+    where: dict[NumericColumn, Bounds] | None = None
+    """Conditions on columns of the summary. The response has the first `count` grids from `start`
+    on that meet them all, under their own indices."""
+    area: Area | None = None
+    """A condition on cable per consumer: urban is under 20 m, and rural is 40 m or more."""
+    search_limit: int | None = Field(default=None, ge=1, le=MAX_SEED)
+    """A search gives up once it has examined this many grids for each that it has found, and this
+    many more. By default, as many as take a few seconds."""
+    weakest_of: int | None = Field(default=None, ge=1, le=MAX_SEED)
+    """Examine this many grids from `start` on, and give the `count` weakest, the weakest first."""
+    weakest_by: RankedColumn | None = None
+    """The column that says which are weakest. By default `min_voltage_pu`."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.consumers is not None and self.vertices is not None:
             raise ValueError('Only one size can be fixed. Give "consumers" or "vertices".')
-        if self.start + (self.count or 1) - 1 > MAX_SEED:
+        if self.start + max(self.count or 1, self.weakest_of or 1) - 1 > MAX_SEED:
             raise ValueError(f'Indices end at {MAX_SEED}. Lower "start" or "count".')
-        if self.electrical and self.format == "csv":
+        if self.electrical and self.format == "csv" and not self._searches_wiring():
             raise ValueError(
                 "csv holds only edges. Leave the electrical options out, or use ndjson."
             )
+        if self.export:
+            self.export.check(self.format)
+        if self.details and self.format not in ("json", "ndjson"):
+            raise ValueError(
+                f'{self.format} has no place for "details". Leave it out, or use json or ndjson.'
+            )
+        holds_summary = self.format in ("json", "ndjson", "summary")
+        if self.hosting_capacity and not (holds_summary or self._searches("hosting_capacity")):
+            raise ValueError(
+                f'{self.format} has no place for "hosting_capacity". Use summary, json or ndjson.'
+            )
         return self
+
+    @model_validator(mode="after")
+    def _searchable(self) -> Self:
+        if self.weakest_by and not self.weakest_of:
+            raise ValueError('"weakest_by" needs "weakest_of", the number of grids to examine.')
+        if self.weakest_of and (self.count or 1) > self.weakest_of:
+            raise ValueError('"count" is over "weakest_of", the number of grids to choose from.')
+        if self.search_limit and (self.weakest_of or not self.spans()):
+            raise ValueError(
+                '"search_limit" bounds a search by "where" or "area" that has no "weakest_of". '
+                "Leave it out."
+            )
+        for name, (low, high) in self.spans().items():
+            if low > high:
+                raise ValueError(
+                    f'No {self.area} grid can meet the condition on {name!r}. Leave "area" out.'
+                )
+        return self
+
+    def spans(self) -> dict[str, tuple[float, float]]:
+        """By column, the lowest and the highest value that `area` and `where` allow."""
+        spans: dict[str, tuple[float, float]] = {}
+        given = [(name, bounds.model_dump()) for name, bounds in (self.where or {}).items()]
+        for name, ends in [*AREAS.get(self.area or "", {}).items(), *given]:
+            low, high = spans.get(name, (-math.inf, math.inf))
+            spans[name] = max(low, ends.get("min", low)), min(high, ends.get("max", high))
+        return spans
+
+    def weakness(self) -> str:
+        return self.weakest_by or DEFAULT_WEAKNESS
+
+    def searched_columns(self) -> set[str]:
+        """Empty unless the grids are selected."""
+        return {*self.spans(), *([self.weakness()] if self.weakest_of else [])}
+
+    def hosting(self) -> HostingOptions | None:
+        implied = HostingOptions() if self._searches("hosting_capacity") else None
+        return self.hosting_capacity or implied
+
+    def is_wired(self) -> bool:
+        """Whether the response has `electrical`, which much else implies."""
+        if self.format == "csv":
+            return False
+        file_format = FILE_FORMATS.get(self.format)
+        if self.format == "summary" or (file_format and file_format.needs_electrical):
+            return True
+        asked = self.electrical or self.details or self.hosting_capacity
+        return bool(asked) or self._searches_wiring()
+
+    def _searches_wiring(self) -> bool:
+        return any(COLUMNS[name].step > Step.TREE for name in self.searched_columns())
+
+    def _searches(self, field: str) -> bool:
+        return any(COLUMNS[name].needs == field for name in self.searched_columns())
 
     def size(self) -> Size | None:
         measure: Measure = "consumers" if self.vertices is None else "vertices"
@@ -102,14 +203,32 @@ class GridQuery(Schema):
     """The same for vertices; for an IGWT only."""
     electrical: str | None = None
     """`true`, or the electrical options as JSON."""
+    export: str | None = None
+    """The export options as JSON."""
+    balanced: str | None = None
+    """`true` stands for `export={"balanced": true}`."""
+    chargers: str | None = None
+    """`loads` or `generators`, the same as in `export`."""
+    hosting_capacity: str | None = None
+    """`true`, or its options as JSON."""
+    details: str | None = None
+    """`true` adds each bus's voltages and each line's loading to a JSON grid."""
 
     def request(self, model: str, seed: int, index: int) -> SimulateRequest:
-        try:
-            electrical = parse_json(self.electrical or "null")
-        except InputError as error:
-            raise error.under("electrical") from None
-        sizes = {name: size_from_text(getattr(self, name)) for name in ("consumers", "vertices")}
-        fields = {"format": self.format, "electrical": electrical, **sizes}
+        fields = {name: size_from_text(getattr(self, name)) for name in ("consumers", "vertices")}
+        fields |= {"format": self.format, "chargers": self.chargers}
+        for name, text in self:
+            if text and name not in fields:
+                try:
+                    fields[name] = parse_json(text)
+                except InputError as error:
+                    raise error.under(name) from None
+        flat = {name: fields.pop(name, None) for name in ExportOptions.model_fields}
+        if given := {name: value for name, value in flat.items() if value is not None}:
+            if "export" in fields:
+                message = f"Give {min(given)!r} inside export, or leave export out."
+                raise InputError.at(("export",), message, "given_twice")
+            fields["export"] = given
         return validate(SimulateRequest, {"model": model, "seed": seed, "start": index, **fields})
 
 
@@ -118,11 +237,16 @@ class Grid(Schema):
     parents: list[int]
     """Breadth-first; the root's is -1."""
     electrical: ElectricalGrid | None = Field(default=None, exclude_if=is_none)
+    summary: dict[str, int | float | str | None] | None = Field(default=None, exclude_if=is_none)
+    """The grid's row of the summary, with `details` or `hosting_capacity`."""
+    details: GridDetails | None = Field(default=None, exclude_if=is_none)
 
 
 class SimulateResponse(Schema):
     model_id: str
     seed: int
+    examined: int | None = Field(default=None, exclude_if=is_none)
+    """How many grids a search examined, from `start` on."""
     grids: list[Grid]
     warnings: list[str]
 

@@ -12,7 +12,10 @@ from app.services.models import ModelCache
 from app.settings import Settings
 
 _REQUEST_HEADERS = ["Authorization", "X-API-Key", "X-Request-Id", "If-None-Match"]
-_RESPONSE_HEADERS = ["X-Model-Id", "X-Seed", "X-Request-Id", "Retry-After", "ETag"]
+_RESPONSE_HEADERS = [
+    *("X-Model-Id", "X-Seed", "X-Examined", "X-Search-Limit"),
+    *("X-Request-Id", "Retry-After", "ETag"),
+]
 """Those that a page from another origin may read."""
 
 

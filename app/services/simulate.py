@@ -1,8 +1,11 @@
-"""Draws the grids of a request, a batch at a time, and writes them in its format."""
+"""Writes the grids of a request in its format, a batch at a time."""
 
 import secrets
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import orjson
@@ -10,21 +13,22 @@ import orjson
 from app import __version__
 from app.core.arrays import Ints
 from app.core.errors import TooLargeError
-from app.core.forest import Forest
 from app.core.randomness import MAX_SEED
-from app.electrical import Electrical, design
-from app.schemas.electrical import ElectricalOptions
 from app.schemas.simulate import SimulateRequest
+from app.services.finding import Search
+from app.services.grids import HEAVY_VERTEX, GridMaker, Runner, split
 from app.services.models import ModelCache
 from app.settings import Settings
-from app.writers.archive import zip_stream
+from app.writers.archive import Listing, Packed, pack, zip_packed
 from app.writers.batch import Batch
+from app.writers.details import write_detailed
 from app.writers.formats import FILE_FORMATS, file_name
 from app.writers.streams import STREAM_FORMATS, write_ndjson
 
-_BATCH_VERTICES = 300_000
-_HEAVY_VERTEX = 20
-"""Towards limits and batches, a vertex with electrical data or in a file counts this many times."""
+T = TypeVar("T")
+
+_ROUNDS_AHEAD = 4
+"""Of a search, before the response begins. Most end sooner, so the headers can say how it went."""
 
 MEDIA_TYPES = sorted(
     {"application/json", "application/zip"}
@@ -43,99 +47,131 @@ class Output:
     """See `StreamFormat.failure`."""
 
 
+@dataclass(frozen=True)
+class Written(Generic[T]):
+    """What was made of one batch."""
+
+    result: T
+    grids: int
+    vertices: int
+    misses: int
+    """How many of the grids miss a limit."""
+    first_miss: str
+
+
 def is_quick(request: SimulateRequest, models: ModelCache) -> bool:
     """Whether this is one plain tree of a known model, which usually takes microseconds."""
-    plain = not (request.electrical or request.size() or request.format in FILE_FORMATS)
+    heavy = request.is_wired() or request.size() or request.format in FILE_FORMATS
+    plain = not (heavy or request.searched_columns())
     return plain and request.count in (None, 1) and models.is_local(request.model)
+
+
+def many_in_one_name(format_name: str) -> str:
+    """The name of the file, for a format that holds any number of grids."""
+    return "summary.csv" if format_name == "summary" else f"grids.{format_name}"
 
 
 class Simulation:
     """A request that has passed its limits, and has its model and its seed."""
 
-    def __init__(self, request: SimulateRequest, models: ModelCache, settings: Settings) -> None:
-        self.request = request
-        self.ready = models.resolve(request.model)
+    def __init__(
+        self,
+        request: SimulateRequest,
+        models: ModelCache,
+        settings: Settings,
+        runner: Runner | None = None,
+    ) -> None:
+        self.request, self.count = request, request.count or 1
         self.seed = secrets.randbelow(MAX_SEED + 1) if request.seed is None else request.seed
-        self.count = request.count or 1
-        self._settings = settings
-        self._file_format = FILE_FORMATS.get(request.format)
-        self._electrical = request.electrical
-        if self._file_format and self._file_format.needs_electrical:
-            self._electrical = request.electrical or ElectricalOptions()
-        self._weight = _HEAVY_VERTEX if self._electrical or self._file_format else 1
-        self._sampler = self.ready.model.sampler(request.size(), settings.max_grid_vertices)
-        self._check_limits()
+        self.maker = GridMaker(request, self.seed, models, settings)
+        self.ready = self.maker.ready
+        self._runner = runner or Runner()
+        self._check_limits(settings)
+        self.search = Search(self.maker, self._runner) if request.searched_columns() else None
+
+    @property
+    def examined(self) -> int | None:
+        """How many grids a search has examined, once it is over."""
+        return self.search.examined if self.search and self.search.is_over else None
+
+    def warnings(self) -> list[str]:
+        """Of the model, and of the search so far."""
+        return [*self.ready.model.warnings, *(self.search.warnings if self.search else ())]
 
     def batches(self) -> Iterator[Batch]:
-        """Trees are cheapest to draw in large batches, and to equip and write in small ones."""
-        step = max(int(_BATCH_VERTICES / (self._sampler.mean_vertices + 4)), 1)
-        small, stop = max(step // self._weight, 1), self.request.start + self.count
-        for first in range(self.request.start, stop, step):
-            indices = np.arange(first, min(first + step, stop))
-            forest = self._sampler.sample(self.seed, indices)
-            if self._weight == 1:
-                yield Batch(self.ready.model_id, self.seed, indices, forest)
-                continue
-            for rows in np.split(indices - first, range(small, len(indices), small)):
-                yield self._equipped(indices[rows], forest.take(rows))
+        return chain.from_iterable(map(self.maker.batches, self._chunks()))
+
+    def written(self, write: Callable[[GridMaker, Batch], T]) -> Iterator[Written[T]]:
+        """What `write` makes of each batch, in order. It may be called in another process."""
+        return self._runner.map(partial(_write_batches, write), self.maker, self._chunks())
 
     def output(self) -> Output:
         name = self.request.format
-        if stream := STREAM_FORMATS.get(name):
-            chunks = map(stream.write, self.batches())
-            first = stream.header + next(chunks)
-            rest = chunks if self.count > 1 else None
-            return Output(
-                stream.media_type, f"grids.{stream.extension}", first, rest, stream.failure
-            )
-        if self._file_format is None:
-            return Output("application/json", "grids.json", self._json())
-        if self.request.count is None:
-            content = next(self._file_format.write(next(self.batches())))
-            return Output(
-                self._file_format.media_type, file_name(name, self.request.start), content
-            )
-        pieces = zip_stream(name, self.batches(), self.manifest())
-        return Output("application/zip", "grids.zip", next(pieces), pieces)
+        if name == "json":
+            return Output("application/json", many_in_one_name(name), self._json())
+        if file_format := FILE_FORMATS.get(name):
+            if self.request.count is None:
+                index, content = next(self.written(_one_file)).result
+                return Output(file_format.media_type, file_name(name, index), content)
+            pieces = zip_packed((part.result for part in self.written(_packed)), self.manifest)
+            return Output("application/zip", "grids.zip", next(pieces), pieces)
+        stream = STREAM_FORMATS["csv" if name == "summary" else name]
+        header = (
+            f"{','.join(self.maker.columns)}\n".encode() if name == "summary" else stream.header
+        )
+        chunks = (part.result for part in self.written(_text))
+        first, rest = header + next(chunks), chunks if self.count > 1 else None
+        return Output(stream.media_type, many_in_one_name(name), first, rest, stream.failure)
 
-    def manifest(self) -> dict[str, object]:
-        """All that is needed to make these grids again."""
-        options = self.request.model_dump(exclude={"model", "seed"}, exclude_none=True)
-        if self._electrical:
-            options["electrical"] = self._electrical.model_dump()
+    def manifest(self, listing: Listing) -> dict[str, Any]:
+        """All that is needed to make these grids again, and to tell that they are the same."""
+        request = self.maker.standalone_request()
+        options = request.model_dump(mode="json", exclude={"model", "seed"}, exclude_none=True)
+        if self.maker.is_wired:
+            options["electrical"] = self.maker.electrical.model_dump()
+        if self.search and request.weakest_of is None:
+            options["search_limit"] = self.search.limit
         return {
             "gridgrove": __version__,
             "model_id": self.ready.model_id,
             "model": self.ready.document.model_dump(),
             "seed": self.seed,
             "options": options,
-            "warnings": self.ready.model.warnings,
+            "warnings": self.warnings(),
+            **({"examined": self.examined} if self.search else {}),
+            **listing.fields(request.format),
         }
 
-    def _equipped(self, indices: Ints, forest: Forest) -> Batch:
-        self._check_held(int(forest.sizes.max()), "one grid")
-        electrical = None
-        if self._electrical:
-            laws = self.ready.document.lengths
-            options, lengths = self._electrical.to_options(), laws.to_core() if laws else None
-            electrical = Electrical(design(forest, self.seed, indices, options, lengths))
-        return Batch(self.ready.model_id, self.seed, indices, forest, electrical)
+    def _chunks(self) -> Iterator[Ints]:
+        """The indices of the response's grids."""
+        size = self._runner.chunk_size(self.maker, self.count)
+        if self.search is None:
+            stop = self.request.start + self.count
+            for first in range(self.request.start, stop, size):
+                yield np.arange(first, min(first + size, stop))
+            return
+        rounds = self.search.rounds()
+        for found in chain(list(islice(rounds, _ROUNDS_AHEAD)), rounds):
+            yield from split(found, size)
 
     def _json(self) -> bytes:
         pieces, vertices, misses = [], 0, 0
-        for batch in self.batches():
-            vertices += len(batch.forest.parents)
-            self._check_held(vertices // 2, "a json response")  # chance may overshoot the estimate
-            pieces.append(write_ndjson(batch)[:-1].replace(b"\n", b","))
-            misses += len(batch.misses)
-        warnings = list(self.ready.model.warnings)
+        for part in self.written(_text):
+            vertices += part.vertices
+            held = vertices // 2  # chance may overshoot the estimate
+            self.maker.check_held(held, "a json response", self.maker.weight)
+            pieces.append(part.result[:-1].replace(b"\n", b","))
+            misses += part.misses
+        warnings = self.warnings()
         if misses:
             warnings.append(f"{misses:,} grid(s) miss a limit: see their electrical.warnings.")
-        head = b'{"model_id":"%b","seed":%d,"grids":[' % (self.ready.model_id.encode(), self.seed)
-        return b'%b%b],"warnings":%b}' % (head, b",".join(pieces), orjson.dumps(warnings))
+        head = b'{"model_id":"%b","seed":%d,' % (self.ready.model_id.encode(), self.seed)
+        if self.search:
+            head += b'"examined":%d,' % self.search.examined
+        return b'%b"grids":[%b],"warnings":%b}' % (head, b",".join(pieces), orjson.dumps(warnings))
 
-    def _check_limits(self) -> None:
-        settings, mean = self._settings, self._sampler.mean_vertices
+    def _check_limits(self, settings: Settings) -> None:
+        request, weight, mean = self.request, self.maker.weight, self.maker.sampler.mean_vertices
         if mean > settings.max_grid_vertices:
             raise TooLargeError.at(
                 ("model",),
@@ -144,28 +180,53 @@ class Simulation:
                 "or raise GRIDGROVE_MAX_GRID_VERTICES.",
                 "grid_too_large",
             )
-        if self.request.format == "json":
-            self._check_held(mean * self.count, "a json response")
-        most = int(settings.max_stream_vertices / (mean * self._weight))
+        if request.format == "json":
+            self.maker.check_held(mean * self.count, "a json response", weight)
         setting = "GRIDGROVE_MAX_STREAM_VERTICES"
-        if self._file_format and most > settings.max_zip_files:
+        if request.weakest_of:
+            most = int(settings.max_stream_vertices / (mean * max(weight, HEAVY_VERTEX)))
+            _check_count("weakest_of", request.weakest_of, most, setting)
+        most = int(settings.max_stream_vertices / (mean * weight))
+        if request.format in FILE_FORMATS and most > settings.max_zip_files:
             most, setting = settings.max_zip_files, "GRIDGROVE_MAX_ZIP_FILES"
-        if self.count > most:
-            raise TooLargeError.at(
-                ("count",),
-                f"One request may ask for {most:,} such grids, not {self.count:,}. Split it into "
-                f'ranges with "start" and the same seed, or raise {setting}.',
-                "too_many_grids",
-            )
+        _check_count("count", self.count, most, setting)
 
-    def _check_held(self, vertices: float, holder: str) -> None:
-        """The limit on what is written out in memory as a whole."""
-        most = self._settings.max_response_vertices // self._weight
-        if vertices > most:
-            raise TooLargeError.at(
-                ("count",),
-                f"This needs about {vertices:,.0f} vertices in {holder}, and the limit is "
-                f'{most:,}. Ask for less, stream with "format": "ndjson", or raise '
-                "GRIDGROVE_MAX_RESPONSE_VERTICES.",
-                "response_too_large",
-            )
+
+def _check_count(field: str, count: int, most: int, setting: str) -> None:
+    if count > most:
+        raise TooLargeError.at(
+            (field,),
+            f"One request may ask for {most:,} such grids, not {count:,}. Split it into "
+            f'ranges with "start" and the same seed, or raise {setting}.',
+            "too_many_grids",
+        )
+
+
+def _write_batches(
+    write: Callable[[GridMaker, Batch], T], maker: GridMaker, indices: Ints
+) -> Iterator[Written[T]]:
+    for batch in maker.batches(indices):
+        misses = batch.misses
+        first = next((f"Grid {index}: {' '.join(texts)}" for index, texts in misses.items()), "")
+        sizes = len(batch.forest), len(batch.forest.parents)
+        yield Written(write(maker, batch), *sizes, len(misses), first)
+
+
+def _text(maker: GridMaker, batch: Batch) -> bytes:
+    """A batch's lines of a stream. A json response is made from those of NDJSON."""
+    request = maker.request
+    if request.format == "summary":
+        return maker.summary(batch).csv(maker.columns)
+    if request.format == "csv":
+        return STREAM_FORMATS["csv"].write(batch)
+    if request.details or request.hosting():
+        return write_detailed(maker.summary(batch), maker.columns, details=request.details)
+    return write_ndjson(batch)
+
+
+def _one_file(maker: GridMaker, batch: Batch) -> tuple[int, bytes]:
+    return int(batch.indices[0]), next(FILE_FORMATS[maker.request.format].write(batch))
+
+
+def _packed(maker: GridMaker, batch: Batch) -> Packed:
+    return pack(maker.request.format, batch)

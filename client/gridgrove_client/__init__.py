@@ -4,6 +4,7 @@ from gridgrove_client._client import Client
 from gridgrove_client._download import Download
 from gridgrove_client._errors import ApiError, GridgroveError, UnavailableError
 from gridgrove_client._grid import Grid
+from gridgrove_client._stream import Stream
 from gridgrove_client._types import CheckResponse, FitResponse, MomentsResponse, Preset
 
 __version__ = "0.1.0"
@@ -17,5 +18,6 @@ __all__ = [
     "GridgroveError",
     "MomentsResponse",
     "Preset",
+    "Stream",
     "UnavailableError",
 ]

@@ -1,34 +1,30 @@
 """One method for each route. Keywords are the API's fields, and the server validates them."""
 
 import copy
-import json
-import os
-import re
-from collections.abc import Generator, Iterable, Mapping
-from pathlib import Path
-from typing import Any, Literal, Self, overload
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any, Literal, Self, Unpack, overload
 
 from gridgrove_client._connection import Connection
-from gridgrove_client._download import Download, download
+from gridgrove_client._download import Download, download, replay
 from gridgrove_client._files import Uploads, read_uploads
-from gridgrove_client._grid import Grid
-from gridgrove_client._stream import stream_grids
+from gridgrove_client._grid import Grid, grid_of
+from gridgrove_client._requests import model_field, simulation
+from gridgrove_client._stream import Stream
 from gridgrove_client._types import (
     CheckResponse,
-    Electrical,
     FitResponse,
+    GridOptions,
     Json,
     ModelRef,
     MomentsResponse,
     PathLike,
     Preset,
-    Size,
     Timeout,
 )
 
 _Files = PathLike | Iterable[PathLike]
 _Networks = Iterable[Mapping[str, Any] | Grid]
-_MODEL_ID = re.compile("[0-9a-f]{32}")
 
 
 class Client:
@@ -99,7 +95,7 @@ class Client:
     ) -> MomentsResponse:
         """The means, variances and distributions of a model's vertices, consumers and height."""
         body = {
-            "model": _model(model),
+            "model": model_field(model),
             "generations": generations,
             "covariance": covariance,
             "distribution_up_to": distribution_up_to,
@@ -145,34 +141,29 @@ class Client:
         if (files is None) == (networks is None):
             raise TypeError("A check needs files or networks. Give exactly one of them.")
         path, body, uploads = _data("/check", files, networks)
-        body |= options | {"model": _model(model), "format": format}
+        body |= options | {"model": model_field(model), "format": format}
         if format == "html":
             return self._connection.read(path, body, uploads).text
         check: CheckResponse = self._connection.json(path, body, uploads)
         return check
 
     def simulate(
-        self,
-        model: ModelRef | None = None,
-        *,
-        count: int = 1,
-        seed: int | None = None,
-        start: int = 0,
-        consumers: Size | None = None,
-        vertices: Size | None = None,
-        electrical: Electrical | None = None,
-    ) -> Generator[Grid, None, None]:
+        self, model: ModelRef | None = None, *, count: int = 1, **options: Unpack[GridOptions]
+    ) -> Stream[Grid]:
         """The grids with indices from `start` on, in order, fetched as they are iterated over.
 
-        A broken stream is taken up at the next index, so no grid is lost or repeated.
+        With `where`, `area` or `weakest_of`, they are those that are found. A broken stream is
+        taken up where it broke, so no grid is lost or repeated.
         """
-        request = _simulation(model, count, seed, start, consumers, vertices, electrical)
+        request = simulation(model, count, options) | {"format": "ndjson"}
+        return Stream(self._connection, request, partial(grid_of, self._connection, request))
 
-        def grids() -> Generator[Grid, None, None]:
-            self._remember(request["model"])
-            yield from stream_grids(self._connection, request)
-
-        return grids()
+    def summary(
+        self, model: ModelRef | None = None, *, count: int = 1, **options: Unpack[GridOptions]
+    ) -> Stream[Json]:
+        """For the same grids, a row of figures each: a dictionary by column."""
+        request = simulation(model, count, options) | {"format": "summary"}
+        return Stream(self._connection, request, lambda row, _model_id, _seed: row)
 
     def download(
         self,
@@ -181,25 +172,18 @@ class Client:
         *,
         format: str,
         count: int | None = None,
-        seed: int | None = None,
-        start: int = 0,
-        consumers: Size | None = None,
-        vertices: Size | None = None,
-        electrical: Electrical | None = None,
+        **options: Unpack[GridOptions],
     ) -> Download:
         """Save grids in any format. With `count`, the formats of one file a grid come as a zip.
 
         A broken download starts again, and `path` is only written once all of it has come.
         """
-        request = _simulation(model, count, seed, start, consumers, vertices, electrical)
-        self._remember(request["model"])
-        return download(self._connection, request | {"format": format}, path)
+        request = simulation(model, count, options) | {"format": format}
+        return download(self._connection, request, path)
 
-    def _remember(self, model: str | Json | None) -> None:
-        """Fetch the model behind an id now, as the server may be restarted in mid-stream."""
-        known = self._connection.models
-        if isinstance(model, str) and _MODEL_ID.fullmatch(model) and model not in known:
-            known[model] = self._connection.json(f"/models/{model}")["model"]
+    def replay(self, source: PathLike | Mapping[str, Any], path: PathLike) -> Download:
+        """Make the grids of a zip, a folder or a manifest again, and save them as a zip."""
+        return replay(self._connection, source, path)
 
 
 def _data(
@@ -213,47 +197,3 @@ def _data(
         {"index": n.index, "parents": n.parents} if isinstance(n, Grid) else n for n in networks
     ]
     return route, {"networks": plain}, ()
-
-
-def _model(model: ModelRef | None) -> str | Json | None:
-    """A model in hand is sent inline rather than by its id, which would miss any edits to it."""
-    if model is None or (isinstance(model, str) and not model.lower().endswith(".json")):
-        return model
-    document: Any = model
-    if isinstance(model, str | os.PathLike):
-        try:
-            document = json.loads(Path(model).read_bytes())
-        except ValueError as error:
-            raise ValueError(f"{os.fspath(model)!r} is not a model's JSON: {error}") from None
-    if not isinstance(document, Mapping):
-        raise TypeError(
-            "A model is a preset's name, an id, a JSON object or a file that holds one."
-        )
-    inline: Json = copy.deepcopy(dict(document).get("model", dict(document)))
-    return inline
-
-
-def _simulation(
-    model: ModelRef | None,
-    count: int | None,
-    seed: int | None,
-    start: int,
-    consumers: Size | None,
-    vertices: Size | None,
-    electrical: Electrical | None,
-) -> Json:
-    return {
-        "model": _model(model),
-        "count": count,
-        "seed": seed,
-        "start": start,
-        "consumers": _size(consumers),
-        "vertices": _size(vertices),
-        "electrical": dict(electrical) if isinstance(electrical, Mapping) else electrical,
-    }
-
-
-def _size(size: Size | None) -> object:
-    if isinstance(size, tuple | list) and len(size) == 2:
-        return {"min": size[0], "max": size[1]}
-    return dict(size) if isinstance(size, Mapping) else size

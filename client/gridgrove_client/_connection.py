@@ -1,6 +1,7 @@
 """Requests to one server: its errors, retries, and the models that it may have forgotten."""
 
 import json
+import re
 import ssl
 import weakref
 from collections.abc import Iterator, Mapping
@@ -11,12 +12,14 @@ import httpx
 
 from gridgrove_client._errors import ApiError, GridgroveError, UnavailableError, detail_of
 from gridgrove_client._files import Uploads
+from gridgrove_client._requests import NESTED_MODELS
 from gridgrove_client._retries import Retries, TransientError
 from gridgrove_client._security import KEY_HEADER, Trust, for_httpx, key_keeper, lasting_tls_failure
 from gridgrove_client._types import Json, Timeout
 
 _TRANSIENT_STATUSES = {408, 429, 502, 503, 504}
 _CONNECT_SECONDS = 10
+_MODEL_ID = re.compile("[0-9a-f]{32}")
 
 
 class Connection:
@@ -54,6 +57,12 @@ class Connection:
         if isinstance(options.get("verify"), ssl.SSLContext):
             options = options | {"verify": Trust.of(options["verify"])}
         return Connection, (*arguments, options), {"models": self.models}
+
+    def remember(self, request: Json) -> None:
+        """Fetch the model behind an id now, as the server may be restarted in mid-stream."""
+        model = request.get("model")
+        if isinstance(model, str) and _MODEL_ID.fullmatch(model) and model not in self.models:
+            self.models[model] = self.json(f"/models/{model}")["model"]
 
     def json(self, path: str, body: Json | None = None, uploads: Uploads = ()) -> Any:
         response = self.read(path, body, uploads)
@@ -100,13 +109,24 @@ class Connection:
         if response.is_success:
             return response
         error = self._error(response)
-        if body and response.status_code == 404:
-            name = body.get("model")
-            if isinstance(name, str) and name in self.models:
-                return self._send(http, path, body | {"model": self.models[name]}, uploads)
+        if body and response.status_code == 404 and (inline := self._inlined(body)):
+            return self._send(http, path, body | inline, uploads)
         if response.status_code in _TRANSIENT_STATUSES:
             raise TransientError(str(error), response.headers.get("retry-after", "")) from error
         raise error
+
+    def _inlined(self, body: Json) -> Json:
+        """The fields that name a model which this client holds, with the model in place."""
+        inline = {
+            field: self.models[name]
+            for field in ("model", "demand")
+            if isinstance(name := body.get(field), str) and name in self.models
+        }
+        for field, inner in NESTED_MODELS:
+            name = body[field].get(inner) if isinstance(body.get(field), dict) else None
+            if isinstance(name, str) and name in self.models:
+                inline[field] = body[field] | {inner: self.models[name]}
+        return inline
 
     def _error(self, response: httpx.Response) -> ApiError:
         try:

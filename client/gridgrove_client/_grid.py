@@ -2,11 +2,16 @@
 
 import importlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from gridgrove_client._connection import Connection
+from gridgrove_client._requests import with_inline_models
 from gridgrove_client._types import Json
+
+_SAME_GRID = "model", "consumers", "vertices", "electrical"
+"""With the seed and the index, the fields that say which grid it is."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +20,7 @@ class Grid:
 
     Their keywords are electrical options, on top of those that the grid was generated with.
     Options such as `pv_share` and `load_scale` change no cable, so they stress the same grid.
+    `export` says how the solver formats write it, as in `export={"balanced": True}`.
     """
 
     index: int
@@ -26,14 +32,21 @@ class Grid:
     seed: int
     _connection: Connection = field(repr=False, compare=False)
     _request: Json = field(repr=False, compare=False)
+    summary: Json | None = field(default=None, repr=False)
+    """Its row of figures, with `details` or `hosting_capacity`."""
+    details: Json | None = field(default=None, repr=False)
+    """Each vertex's distance and voltages, and the loading of the line that feeds it."""
 
-    def export(self, format: str, **electrical: Any) -> bytes:
+    def export(
+        self, format: str, *, export: Mapping[str, Any] | None = None, **electrical: Any
+    ) -> bytes:
         """The grid's file in a format such as "opendss", "power_grid_model" or "svg"."""
-        request = self._request | {"start": self.index, "count": None, "format": format}
-        if electrical:
+        request = {name: self._request.get(name) for name in _SAME_GRID}
+        request |= {"seed": self.seed, "start": self.index, "format": format, "export": export}
+        if electrical or (self.electrical and format != "csv"):
             before = request["electrical"]
             request["electrical"] = (before if isinstance(before, dict) else {}) | electrical
-        return self._connection.read("/simulate", request).content
+        return self._connection.read("/simulate", with_inline_models(request)).content
 
     def to_networkx(self, **electrical: Any) -> Any:
         """A `networkx.DiGraph` whose edges point away from the transformer, `bus_0`."""
@@ -46,6 +59,12 @@ class Grid:
         pandapower = _library("pandapower")
         text = self.export("pandapower", **electrical).decode()
         return pandapower.from_json_string(text, convert=True)
+
+
+def grid_of(connection: Connection, request: Json, fields: Json, model_id: str, seed: int) -> Grid:
+    tree = fields["index"], fields["parents"], fields.get("electrical")
+    more = fields.get("summary"), fields.get("details")
+    return Grid(*tree, model_id, seed, connection, request, *more)
 
 
 def _library(name: str) -> Any:

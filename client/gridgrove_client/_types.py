@@ -14,7 +14,28 @@ ModelRef = PathLike | Mapping[str, Any]
 """A preset's name, an id, a model, a response that holds a model, or a JSON file of either."""
 Size = int | tuple[int, int] | Mapping[str, int]
 """A number, or a range with both ends included."""
-Electrical = bool | Mapping[str, Any]
+Switch = bool | Mapping[str, Any]
+"""True for the defaults, or some options."""
+Bounds = Mapping[str, float] | tuple[float | None, float | None]
+"""`min`, `max` or both; or the two as a pair, with None for an open end."""
+
+
+class GridOptions(TypedDict, total=False):
+    """The fields of /simulate."""
+
+    seed: int | None
+    start: int
+    consumers: Size | None
+    vertices: Size | None
+    electrical: Switch | None
+    export: Mapping[str, Any] | None
+    hosting_capacity: Switch | None
+    details: bool
+    where: Mapping[str, Bounds] | None
+    area: Literal["rural", "suburban", "urban"] | None
+    search_limit: int | None
+    weakest_of: int | None
+    weakest_by: str | None
 
 
 class Preset(TypedDict):

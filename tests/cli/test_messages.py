@@ -15,6 +15,8 @@ from app.cli.main import main
 from app.cli.wording import flag, reword
 from app.schemas.check import CheckFilesOptions
 from app.schemas.electrical import ElectricalOptions
+from app.schemas.export import ExportOptions
+from app.schemas.finding import HostingOptions
 from app.schemas.fit import FitFilesOptions, FitSpec
 from app.schemas.moments import MomentsRequest
 from app.schemas.simulate import FORMATS, SimulateRequest
@@ -22,7 +24,7 @@ from tests.realdata import ROOT
 
 SCHEMAS = {
     "fit": [FitFilesOptions, FitSpec],
-    "simulate": [SimulateRequest, ElectricalOptions],
+    "simulate": [SimulateRequest, ElectricalOptions, ExportOptions],
     "moments": [MomentsRequest],
     "check": [CheckFilesOptions],
 }
@@ -118,9 +120,12 @@ def test_control_characters_in_names_do_not_reach_the_terminal(run, refused):
 @pytest.mark.parametrize(("name", "schemas"), SCHEMAS.items())
 def test_flags_are_the_apis_fields_with_their_defaults(name, schemas):
     fields = {flag(n): field for schema in schemas for n, field in schema.model_fields.items()}
-    fields.pop("--spec", None)
+    if name == "simulate":
+        fields |= {flag(f"hosting_{n}"): f for n, f in HostingOptions.model_fields.items()}
+    for group in "--spec", "--export":
+        fields.pop(group, None)
     flags = {p.opts[-1]: p for p in main.commands[name].params if isinstance(p, click.Option)}
-    assert flags.keys() - {"--output", "--json"} == fields.keys()
+    assert flags.keys() - {"--output", "--json", "--jobs"} == fields.keys()
     for option in flags.keys() & fields.keys() - {"--clean", "--count"}:
         for shown in re.findall(r"\[default: (.*)\]", flags[option].help):
             assert flags[option].type(shown) == fields[option].default

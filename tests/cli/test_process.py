@@ -11,6 +11,7 @@ from subprocess import PIPE
 
 import pytest
 
+from app.cli.main import main
 from tests.realdata import ROOT
 from tests.servers import wait_until
 
@@ -56,7 +57,7 @@ for words in [["--version"], ["--help"], *([name, "--help"] for name in main.com
 print(*sys.modules, file=sys.stderr)
 """
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, cwd=ROOT, check=True)
-    assert result.stdout.count(b"Usage:") == 7
+    assert result.stdout.count(b"Usage:") == 1 + len(main.commands)
     assert not {b"scipy", b"numpy", b"pydantic", b"fastapi"} & set(result.stderr.split())
 
 

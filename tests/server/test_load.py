@@ -11,7 +11,7 @@ import pytest
 
 from app.core.budget import AbandonedError, checkpoint
 from app.services import moments
-from app.services.simulate import Simulation
+from app.services.grids import GridMaker
 from tests.calls import ok, poisson, post, refusal, upload
 from tests.server.helpers import ENDLESS, active, metric, raw_post
 from tests.servers import serving, wait_until
@@ -50,14 +50,14 @@ def test_a_full_server_says_so_stays_live_and_recovers(endless_moments):
 
 
 def test_a_reader_that_stalls_holds_back_the_work_and_then_loses_its_place(monkeypatch):
-    made, batches = [], Simulation.batches
+    made, batches = [], GridMaker.batches
 
-    def counted(simulation):
-        for batch in batches(simulation):
+    def counted(maker, indices):
+        for batch in batches(maker, indices):
             made.append(len(batch.indices))
             yield batch
 
-    monkeypatch.setattr(Simulation, "batches", counted)
+    monkeypatch.setattr(GridMaker, "batches", counted)
     with serving(stall_seconds=1) as api, raw_post(api, "/simulate", ENDLESS):
         wait_until(lambda: metric(api, "gridgrove_broken_responses_total"), "the stall")
         assert active(api) == 0
@@ -127,13 +127,13 @@ def test_a_stream_that_fails_cannot_pass_for_a_whole_one():
 
 
 def test_a_bug_midway_leaves_no_valid_zip(monkeypatch):
-    batches = Simulation.batches
+    batches = GridMaker.batches
 
-    def failing(simulation):
-        yield next(batches(simulation))
+    def failing(maker, indices):
+        yield next(batches(maker, indices))
         raise RuntimeError
 
-    monkeypatch.setattr(Simulation, "batches", failing)
+    monkeypatch.setattr(GridMaker, "batches", failing)
     with serving() as api:
         content = broken_body(api, count=2000, format="graphml")
         assert ok(api.get("/health"))["status"] == "ok"

@@ -28,6 +28,7 @@ def test_members_are_the_single_files(name):
         assert [archive.read(m) for m in members] == list(FILE_FORMATS[name].write(batch))
         manifest = orjson.loads(archive.read("manifest.json"))
     assert last == "manifest.json"
+    assert len(manifest.pop("checksum")) == 16
     assert manifest == {**MANIFEST, "format": name, "count": 4, "limits_missed": []}
 
 
