@@ -1,0 +1,122 @@
+"""Adds profiles to the grids of a request, within the limits on their number of values."""
+
+from dataclasses import replace
+
+from app.core.errors import GridgroveError, TooLargeError
+from app.profiles.grids import Scenario, grid_profiles
+from app.schemas.electrical import ElectricalOptions
+from app.schemas.grid_profiles import GridProfileOptions
+from app.services.demand_models import DEMAND_PRESETS
+from app.services.models import ModelCache
+from app.services.profiles import resolve_demand
+from app.settings import Settings
+from app.writers.batch import Batch
+
+_BATCH_VALUES = 300_000
+_GRID_SERIES = 6
+"""A grid's power flow counts as this many series."""
+_WEIGHTS = {"pandapower": 3, "power_grid_model": 3}
+"""These formats repeat a value for each phase, and again as reactive power."""
+_UNHELD = 8
+"""A grid whose series are not kept may have this many times as many values."""
+
+
+class Profiler:
+    """A value is one load, PV unit or charger at one step."""
+
+    def __init__(
+        self,
+        options: GridProfileOptions,
+        electrical: ElectricalOptions,
+        format_name: str,
+        models: ModelCache,
+        settings: Settings,
+    ) -> None:
+        try:
+            self.demand = resolve_demand(options.demand, models)
+        except GridgroveError as error:
+            raise error.under("profiles") from None
+        core = electrical.to_options()
+        self._scenario = Scenario(
+            self.demand.model,
+            options.timeline(),
+            options.site(),
+            core.load_scale,
+            core.reactive_ratio,
+        )
+        self._options, self._format, self._settings = options, format_name, settings
+        self._units_a_consumer = 1 + core.pv_share + core.ev_share
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._scenario.doubts
+
+    def standalone_options(self) -> GridProfileOptions:
+        """With a demand model that needs no cache: a preset's name, or else the model itself."""
+        if isinstance(self._options.demand, str) and self._options.demand in DEMAND_PRESETS:
+            return self._options
+        return self._options.model_copy(update={"demand": self.demand.document})
+
+    def grids_a_batch(self, consumers: float) -> int:
+        return max(int(_BATCH_VALUES / self._values(consumers)), 1)
+
+    def check(self, consumers: float, count: int, field: str = "count") -> None:
+        """Before any work, for `count` grids with this many consumers on average."""
+        self._check_grid(consumers, keep=self._format != "summary")
+        values, settings = count * self._values(consumers), self._settings
+        if self._format == "json" and field == "count" and values > settings.max_grid_profile_values:
+            raise _refusal(
+                values,
+                "a json response",
+                settings.max_grid_profile_values,
+                'Ask for fewer grids or days, stream with "format": "ndjson", or raise '
+                "GRIDGROVE_MAX_GRID_PROFILE_VALUES.",
+            )
+        if values > settings.max_stream_profile_values:
+            raise _refusal(
+                values,
+                "one request",
+                settings.max_stream_profile_values,
+                f'Lower "{field}" or "days", or raise GRIDGROVE_MAX_STREAM_PROFILE_VALUES.',
+            )
+
+    def add_to(self, batch: Batch, *, keep: bool = True) -> Batch:
+        """Without `keep`, and for a summary, only the power flow over time is kept."""
+        assert batch.electrical is not None
+        keep &= self._format != "summary"
+        self._check_grid(int(batch.forest.consumers.max()), keep=keep)
+        profiles = [
+            grid_profiles(self._scenario, batch.electrical.wired, row, batch.seed, index, keep=keep)
+            for row, index in enumerate(batch.indices.tolist())
+        ]
+        return replace(batch, profiles=profiles)
+
+    def _values(self, consumers: float) -> float:
+        return (consumers * self._units_a_consumer + _GRID_SERIES) * self._options.steps
+
+    def _check_grid(self, consumers: float, *, keep: bool) -> None:
+        limit = self._settings.max_grid_profile_values
+        most = limit // _WEIGHTS.get(self._format, 1) if keep else limit * _UNHELD
+        if (values := self._values(consumers)) > most:
+            days = int(self._options.days * most / values)
+            advice = (
+                f'Ask for up to {days:,} "days" at a time, since a day is the same in any span. Or '
+                "take longer steps,"
+                if days
+                else "Ask for smaller grids or longer steps,"
+            )
+            raise _refusal(
+                values,
+                f"one grid of about {consumers:,.0f} consumers as {self._format}",
+                most,
+                f"{advice} or raise GRIDGROVE_MAX_GRID_PROFILE_VALUES.",
+            )
+
+
+def _refusal(values: float, holder: str, most: int, advice: str) -> TooLargeError:
+    return TooLargeError.at(
+        ("profiles",),
+        f"The profiles need about {values:,.0f} values for {holder}, and the limit is {most:,}. "
+        + advice,
+        "too_many_values",
+    )
