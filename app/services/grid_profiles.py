@@ -64,7 +64,11 @@ class Profiler:
         """Before any work, for `count` grids with this many consumers on average."""
         self._check_grid(consumers, keep=self._format != "summary")
         values, settings = count * self._values(consumers), self._settings
-        if self._format == "json" and field == "count" and values > settings.max_grid_profile_values:
+        if (
+            self._format == "json"
+            and field == "count"
+            and values > settings.max_grid_profile_values
+        ):
             raise _refusal(
                 values,
                 "a json response",

@@ -7,6 +7,7 @@ from functools import cached_property
 from app.core.arrays import Ints
 from app.core.forest import Forest
 from app.electrical import Electrical
+from app.profiles.grids import GridProfiles
 
 SOURCE_BUS = "bus_mv"
 
@@ -31,6 +32,8 @@ class Batch:
     export: Export = field(default_factory=Export)
     names: Sequence[str] | None = None
     """By row, users' text, when these are real networks. The model and seed then mean nothing."""
+    profiles: Sequence[GridProfiles] | None = None
+    """By row."""
 
     @cached_property
     def misses(self) -> dict[int, list[str]]:

@@ -1,0 +1,1 @@
+"""Profiles as each format holds them. One module a format."""
