@@ -77,7 +77,7 @@ def choose_target(request: SimulateRequest, output: str) -> tuple[SimulateReques
 
 
 class Export(Simulation):
-    """A simulation that shows its progress, and counts the grids that miss a limit."""
+    """A simulation that shows its progress, and can share its work among processes."""
 
     def __init__(
         self, request: SimulateRequest, models: ModelCache, settings: Settings, jobs: int
@@ -85,13 +85,10 @@ class Export(Simulation):
         self._workers = Workers(jobs)
         super().__init__(request, models, settings, self._workers)
         self._advance: Callable[[int], None] = lambda _grids: None
-        self._misses, self._first_miss = 0, ""
         self._notes: list[str] = []
 
     def written(self, write: Callable[[GridMaker, Batch], T]) -> Iterator[Written[T]]:
         for part in super().written(write):
-            self._misses += part.misses
-            self._first_miss = self._first_miss or part.first_miss
             self._advance(part.grids)
             yield part
 
@@ -111,8 +108,9 @@ class Export(Simulation):
                     self._stream(write)
         if on_screen and self.request.format == "json":
             terminal.say("")  # the API's JSON has no line end
-        if self._misses:
-            self._notes.append(f"{self._misses:,} grid(s) miss a limit. {self._first_miss}")
+        for misses, when in (self.misses, ""), (self.misses_over_time, " over time"):
+            if misses.count:
+                self._notes.append(f"{misses.count:,} grid(s) miss a limit{when}. {misses.first}")
         terminal.warn([*self.warnings(), *self._notes])
         for finding in findings(self):
             terminal.say(finding)

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import click
 from app.cli.manifests import read_document
 from app.core.errors import InputError, quoted
 from app.readers import Upload
+from app.services.demand_models import DEMAND_PRESET_LIST, DEMAND_PRESETS
 from app.services.manifest import Manifest
 from app.services.models import ModelCache
 from app.services.presets import PRESET_LIST, PRESETS
@@ -22,31 +23,53 @@ _STDIN = "-"
 
 def local_services() -> tuple[ModelCache, Settings]:
     """The limits that guard memory stay. Those on the length of a stream only guard a server."""
-    lifted = {"max_stream_vertices": _NO_LIMIT, "max_zip_files": _NO_LIMIT, "redis_url": None}
+    lengths = "max_stream_vertices", "max_stream_profile_values", "max_zip_files"
+    lifted = {**dict.fromkeys(lengths, _NO_LIMIT), "redis_url": None}
     settings = load_settings().model_copy(update=lifted)
     return ModelCache(settings), settings
 
 
-def read_model(name: str | None, output: str | None = None) -> Any:
-    """A request's `model`. A file holds a model, or a response or manifest with one inside."""
+def read_model(name: str | None, output: str | None = None, field: str = "model") -> Any:
+    """A model of grids. A file holds a model, or a response or manifest with one inside."""
     if name is None or any(name in (preset.name, preset.model_id) for preset in PRESET_LIST.models):
         return name
+    model = _model_in(name, output, field, "fit", PRESETS)
+    if not model.keys() & {"kind", "offspring", "mean"}:
+        raise _no_model(field, "fit")
+    return model
+
+
+def read_demand(name: str | None, output: str | None = None) -> Any:
+    """The same for a demand model."""
+    if name is None or name in DEMAND_PRESETS:
+        return name
+    presets = [preset.name for preset in DEMAND_PRESET_LIST.models]
+    return _model_in(name, output, "demand", "profiles fit", presets)
+
+
+def _model_in(
+    name: str, output: str | None, field: str, command: str, presets: Iterable[str]
+) -> dict[str, Any]:
     if name != _STDIN and (not Path(name).exists() or Path(name).is_dir()):
         message = (
-            "There is no such preset or file. Give a file that 'gridgrove fit -o' wrote, or one "
-            f"of {', '.join(PRESETS)}."
+            f"There is no such preset or file. Give a file that 'gridgrove {command} -o' wrote, or "
+            f"one of {', '.join(presets)}."
         )
-        raise InputError.at(("model",), message, "unknown_model")
+        raise InputError.at((field,), message, "unknown_model")
     _protect(Path(name), output)
     try:
         document, _ = read_document(_stdin() if name == _STDIN else Path(name))
     except InputError as error:
-        raise error.under("model") from None
+        raise error.under(field) from None
     model = document.get("model", document) if isinstance(document, dict) else None
-    if not isinstance(model, dict) or not model.keys() & {"kind", "offspring", "mean"}:
-        message = "This JSON holds no model. Give a file that 'gridgrove fit -o' wrote."
-        raise InputError.at(("model",), message, "no_model")
+    if not isinstance(model, dict):
+        raise _no_model(field, command)
     return model
+
+
+def _no_model(field: str, command: str) -> InputError:
+    message = f"This JSON holds no model. Give a file that 'gridgrove {command} -o' wrote."
+    return InputError.at((field,), message, "no_model")
 
 
 def read_manifest(name: str, output: str) -> Manifest:

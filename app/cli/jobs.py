@@ -25,7 +25,7 @@ import numpy as np
 from app.cli.running import STOP_SIGNALS
 from app.core.arrays import Ints
 from app.core.errors import GridgroveError
-from app.services.grids import BATCH_VERTICES, GridMaker, Runner, Task
+from app.services.grids import GridMaker, Runner, Task
 
 T = TypeVar("T")
 
@@ -67,7 +67,7 @@ class Workers(Runner):
         """Small enough to hold what is written, and for the workers to end at about one time."""
         if self._jobs == 1:
             return super().chunk_size(maker, count)
-        most = maker.grids_in(BATCH_VERTICES * min(_BATCHES_A_TASK / maker.weight, 1))
+        most = min(super().chunk_size(maker, count), _BATCHES_A_TASK * maker.batch_size)
         return max(min(most, count // (4 * self._jobs)), 1)
 
     def map(self, task: Task[T], maker: GridMaker, chunks: Iterable[Ints]) -> Iterator[T]:

@@ -62,6 +62,15 @@ ELECTRICAL: _Flags = {
     "ev_kw": (float, "KW", "What each charger draws. [default: 7.4]"),
 }
 
+PROFILES: _Flags = {
+    "demand": (str, "PRESET|FILE", "The model of household demand. [default: london]"),
+    "start_date": (str, "DATE", "The first day. By default 2025-01-15."),
+    "days": (int, "N", "How many days. [default: 1]"),
+    "step_minutes": (int, "15|30|60", "Each value is the mean over a step. [default: 30]"),
+    "latitude": (float, "DEGREES", "North of the equator, for PV. [default: 51.5]"),
+    "clear_sky_index": (float, "SHARE", "1 is no cloud. By default, typical of the latitude."),
+}
+
 EXPORT: _Flags = {
     "balanced": (bool, "", "Write balanced loads, which optimal and DC power flows need."),
     "chargers": (str, "loads|generators", "How to write them. By default loads with --balanced."),

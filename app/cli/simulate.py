@@ -58,17 +58,29 @@ from app.cli.running import LocalCommand, examples
     help="Add cables, a transformer and loads. Solver formats, and the options below, imply it.",
 )
 @options.flags(options.ELECTRICAL)
+@click.option(
+    "--profiles",
+    is_flag=True,
+    help="Add load, PV and charging over time. The next six options imply it.",
+)
+@options.flags(options.PROFILES)
 @options.flags(options.EXPORT)
 def simulate(output: str | None, as_json: bool, jobs: int, **fields: Any) -> None:
     """Generate grids. The same model, seed, index and options always give the same grid."""
     from app.cli.exporting import Export, choose_target, default_format
-    from app.cli.inputs import local_services, read_model
+    from app.cli.inputs import local_services, read_demand, read_model
     from app.schemas.problems import validate
     from app.schemas.simulate import SimulateRequest, size_from_text
 
     output = output or "-"
     fields["electrical"] = options.taken(fields, options.ELECTRICAL) or fields["electrical"]
     fields["export"] = options.taken(fields, options.EXPORT) or None
+    profiles = options.taken(fields, options.PROFILES)
+    if "start_date" in profiles:
+        profiles["start"] = profiles.pop("start_date")
+    if "demand" in profiles:
+        profiles["demand"] = read_demand(profiles["demand"], output)
+    fields["profiles"] = profiles or fields["profiles"]
     hosting = options.taken(fields, options.HOSTING, "hosting_")
     fields["hosting_capacity"] = hosting or fields["hosting_capacity"]
     fields["model"] = read_model(fields["model"], output)

@@ -55,13 +55,15 @@ def _place(problem: Problem, context: click.Context) -> str:
     loc = [str(part) for part in problem.loc]
     if loc[:1] == ["hosting_capacity"] and loc[1:]:
         loc = [f"hosting_{loc[1]}"]
+    if loc[:1] == ["profiles"] and loc[1:]:
+        loc = ["start_date"] if loc[1] == "start" else loc[1:]
     while loc[:1] in (["options"], ["spec"], ["electrical"], ["export"]):
         loc = loc[1:]
     if not loc or flag(loc[0]) not in _flags(context):  # a message about a file names it itself
         return ""
     words = [flag(loc[0])]
-    if loc[0] == "model" and context.params["model"]:
-        words.append(repr(context.params["model"]))
+    if loc[0] in ("model", "equipment", "demand") and context.params.get(loc[0]):
+        words.append(repr(context.params[loc[0]]))
     if inner := [part for part in loc[1:] if part != "[key]"]:
         words.append(f"({'.'.join(inner)})")
     return " ".join(words) + ": "

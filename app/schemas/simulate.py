@@ -21,6 +21,7 @@ from app.schemas.finding import (
     NumericColumn,
     RankedColumn,
 )
+from app.schemas.grid_profiles import GridProfileOptions, ProfilesOfGrid
 from app.schemas.models import DEFAULT_MODEL, ModelRef
 from app.schemas.problems import parse_json, validate
 from app.writers.formats import FILE_FORMATS
@@ -75,6 +76,11 @@ class SimulateRequest(Schema):
         BeforeValidator(_switch, json_schema_input_type=ElectricalOptions | bool | None),
     ] = None
     """Adds cables, a transformer and loads: `true` for defaults. Solver formats imply it."""
+    profiles: Annotated[
+        GridProfileOptions | None,
+        BeforeValidator(_switch, json_schema_input_type=GridProfileOptions | bool | None),
+    ] = None
+    """Adds each load's, PV unit's and charger's power over time: `true` for a winter day."""
     export: ExportOptions | None = None
     """How the solver formats write loads, PV and chargers."""
     hosting_capacity: Annotated[
@@ -109,6 +115,8 @@ class SimulateRequest(Schema):
             raise ValueError(
                 "csv holds only edges. Leave the electrical options out, or use ndjson."
             )
+        if profiles := self.over_time():
+            profiles.check(self.format)
         if self.export:
             self.export.check(self.format)
         if self.details and self.format not in ("json", "ndjson"):
@@ -116,7 +124,7 @@ class SimulateRequest(Schema):
                 f'{self.format} has no place for "details". Leave it out, or use json or ndjson.'
             )
         holds_summary = self.format in ("json", "ndjson", "summary")
-        if self.hosting_capacity and not (holds_summary or self._searches("hosting_capacity")):
+        if self.hosting_capacity and not (holds_summary or self.searches("hosting_capacity")):
             raise ValueError(
                 f'{self.format} has no place for "hosting_capacity". Use summary, json or ndjson.'
             )
@@ -157,8 +165,11 @@ class SimulateRequest(Schema):
         return {*self.spans(), *([self.weakness()] if self.weakest_of else [])}
 
     def hosting(self) -> HostingOptions | None:
-        implied = HostingOptions() if self._searches("hosting_capacity") else None
+        implied = HostingOptions() if self.searches("hosting_capacity") else None
         return self.hosting_capacity or implied
+
+    def over_time(self) -> GridProfileOptions | None:
+        return self.profiles or (GridProfileOptions() if self.searches("profiles") else None)
 
     def is_wired(self) -> bool:
         """Whether the response has `electrical`, which much else implies."""
@@ -167,13 +178,14 @@ class SimulateRequest(Schema):
         file_format = FILE_FORMATS.get(self.format)
         if self.format == "summary" or (file_format and file_format.needs_electrical):
             return True
-        asked = self.electrical or self.details or self.hosting_capacity
+        asked = self.electrical or self.profiles or self.details or self.hosting_capacity
         return bool(asked) or self._searches_wiring()
 
     def _searches_wiring(self) -> bool:
         return any(COLUMNS[name].step > Step.TREE for name in self.searched_columns())
 
-    def _searches(self, field: str) -> bool:
+    def searches(self, field: str) -> bool:
+        """Whether the search uses a column that needs this field, and so implies it."""
         return any(COLUMNS[name].needs == field for name in self.searched_columns())
 
     def size(self) -> Size | None:
@@ -203,6 +215,8 @@ class GridQuery(Schema):
     """The same for vertices; for an IGWT only."""
     electrical: str | None = None
     """`true`, or the electrical options as JSON."""
+    profiles: str | None = None
+    """`true`, or the options of the profiles as JSON."""
     export: str | None = None
     """The export options as JSON."""
     balanced: str | None = None
@@ -237,6 +251,7 @@ class Grid(Schema):
     parents: list[int]
     """Breadth-first; the root's is -1."""
     electrical: ElectricalGrid | None = Field(default=None, exclude_if=is_none)
+    profiles: ProfilesOfGrid | None = Field(default=None, exclude_if=is_none)
     summary: dict[str, int | float | str | None] | None = Field(default=None, exclude_if=is_none)
     """The grid's row of the summary, with `details` or `hosting_capacity`."""
     details: GridDetails | None = Field(default=None, exclude_if=is_none)

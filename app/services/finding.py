@@ -4,7 +4,6 @@ A search is bounded by a number of grids, never by the clock, and it compares th
 summary writes them. So its answer is the same on any machine.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -16,6 +15,7 @@ from app.core.errors import InputError
 from app.core.randomness import MAX_SEED
 from app.services.conditions import Condition, Tally, conditions_of
 from app.services.grids import BATCH_VERTICES, HEAVY_VERTEX, GridMaker, Runner, split
+from app.writers.batch import Batch
 from app.writers.summary import COLUMNS, Step
 
 _DEFAULT_VERTICES = {
@@ -23,9 +23,11 @@ _DEFAULT_VERTICES = {
     Step.WIRING: 3_000_000,
     Step.POWER_FLOW: 2_000_000,
     Step.HOSTING_CAPACITY: 2_000_000,
+    Step.PROFILES: 30_000,
 }
 """A few seconds of work, by the costliest column that the search needs."""
-_FIRST_CHUNK_VERTICES = 4_000
+_MOST_GRID_DAYS, _STEPS_A_DAY = 300, 48
+"""Profiles are made a grid at a time, so small grids save little."""
 _CHUNK_VERTICES = 120_000
 
 
@@ -43,8 +45,7 @@ class Search:
         self._maker, self._runner, self._request = maker, runner, maker.request
         self._count = self._request.count or 1
         self._tally = Tally(conditions_of(self._request))
-        step = max(COLUMNS[name].step for name in self._request.searched_columns())
-        self._round_size = _round_down(maker.grids_in(_DEFAULT_VERTICES[step]))
+        self._round_size = _default_limit(maker)
         self.limit = self._request.search_limit or self._round_size
         """The search gives up once it has examined this many grids for each that it has found,
         and this many more."""
@@ -110,11 +111,11 @@ class Search:
 
         def chunks() -> Iterator[Ints]:
             first, stop = self._request.start, self._request.start + most
-            vertices = _FIRST_CHUNK_VERTICES
+            largest = min(self._maker.grids_in(_CHUNK_VERTICES), self._round_size // 10 + 1)
+            size = largest // 32 + 1
             while first < stop:
-                size = min(self._maker.grids_in(vertices), stop - first)
-                yield np.arange(first, first + size)
-                first, vertices = first + size, min(2 * vertices, _CHUNK_VERTICES)
+                yield np.arange(first, min(first + size, stop))
+                first, size = first + size, min(2 * size, largest)
 
         return self._runner.map(_examine, self._maker, chunks())
 
@@ -149,18 +150,10 @@ def _examine(maker: GridMaker, indices: Ints) -> Iterator[_Examined]:
     conditions, trees = conditions_of(maker.request), maker.trees(indices)
     values = {condition.column: np.full(len(indices), np.nan) for condition in conditions}
     meets, unsolved = np.ones(len(indices), np.bool_), np.zeros(len(indices), np.bool_)
-    wired: list[Condition] = []
-    for condition in conditions:
-        if condition.step is Step.TREE:
-            values[condition.column] = maker.summary(trees).numbers(condition.column)
-            meets &= condition.met_by(values[condition.column])
-        else:
-            wired.append(condition)
-    size = maker.grids_in(BATCH_VERTICES / HEAVY_VERTEX)
-    for rows in split(np.flatnonzero(meets), size) if wired else ():
-        checkpoint()
-        summary = maker.summary(maker.wired(indices[rows], trees.forest.take(rows)))
-        for condition in wired:
+
+    def judge(rows: Ints, batch: Batch, stage: list[Condition]) -> None:
+        summary = maker.summary(batch)
+        for condition in stage:
             if not meets[rows].any():
                 break
             numbers = np.where(meets[rows], summary.numbers(condition.column), np.nan)
@@ -168,10 +161,30 @@ def _examine(maker: GridMaker, indices: Ints) -> Iterator[_Examined]:
                 unsolved[rows] |= meets[rows] & ~summary.flow.solved
             values[condition.column][rows] = numbers
             meets[rows] &= condition.met_by(numbers)
+
+    def wired_survivors() -> Iterator[tuple[Ints, Batch]]:
+        for rows in split(np.flatnonzero(meets), maker.grids_in(BATCH_VERTICES / HEAVY_VERTEX)):
+            checkpoint()
+            yield rows, maker.wired(indices[rows], trees.forest.take(rows))
+
+    judge(np.arange(len(indices)), trees, [c for c in conditions if c.step is Step.TREE])
+    if stage := [c for c in conditions if Step.TREE < c.step < Step.PROFILES]:
+        for rows, batch in wired_survivors():
+            judge(rows, batch, stage)
+    if maker.profiler and (stage := [c for c in conditions if c.step is Step.PROFILES]):
+        for rows, batch in wired_survivors():
+            judge(rows, maker.profiler.add_to(batch, keep=False), stage)
     yield _Examined(indices, values, meets, unsolved)
 
 
-def _round_down(number: int) -> int:
-    """To one digit and zeros."""
-    unit: int = 10 ** int(math.log10(number))
-    return number // unit * unit
+def _default_limit(maker: GridMaker) -> int:
+    """As many grids as take a few seconds, rounded down to one digit and zeros."""
+    request = maker.request
+    step = max(COLUMNS[name].step for name in request.searched_columns())
+    grids = maker.grids_in(_DEFAULT_VERTICES[step])
+    if step is Step.PROFILES and (profiles := request.over_time()):
+        grids = max(
+            min(grids, _MOST_GRID_DAYS) * _STEPS_A_DAY // max(profiles.steps, _STEPS_A_DAY), 1
+        )
+    unit: int = 10 ** (len(str(grids)) - 1)
+    return grids // unit * unit

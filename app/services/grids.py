@@ -1,5 +1,6 @@
 """Makes any grid of one request from its index."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ from app.electrical import Electrical, design
 from app.schemas.electrical import ElectricalOptions
 from app.schemas.export import ExportOptions
 from app.schemas.simulate import SimulateRequest
+from app.services.grid_profiles import Profiler
 from app.services.models import ModelCache
 from app.settings import Settings
 from app.writers.batch import Batch
@@ -38,17 +40,36 @@ class GridMaker:
         """Whether the grids are written with their wiring. A search may use it all the same."""
         self.weight = HEAVY_VERTEX if self.is_wired or request.format in FILE_FORMATS else 1
         self.sampler = self.ready.model.sampler(request.size(), settings.max_grid_vertices)
-        self._export = (request.export or ExportOptions()).to_core(profiles=False)
-        hosting = request.hosting()
+        hosting, profiles = request.hosting(), request.over_time()
+        self._export = (request.export or ExportOptions()).to_core(profiles=bool(profiles))
         self._study = hosting.to_core() if hosting else None
-        self.columns = column_names(["hosting_capacity"] if hosting else [])
+        self.profiler = None
+        if profiles:
+            self.profiler = Profiler(profiles, self.electrical, request.format, models, settings)
+        asked = {"hosting_capacity": hosting, "profiles": profiles}
+        self.columns = column_names([field for field, options in asked.items() if options])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _remade, (self.standalone_request(), self.seed, self.settings)
 
     def standalone_request(self) -> SimulateRequest:
         """The request with every model inline, so that it depends on no cache."""
-        return self.request.model_copy(update={"model": self.ready.document})
+        profiles = self.profiler.standalone_options() if self.profiler else None
+        return self.request.model_copy(update={"model": self.ready.document, "profiles": profiles})
+
+    @property
+    def mean_consumers(self) -> float:
+        """An upper bound."""
+        size = self.request.size()
+        return min(self.sampler.mean_vertices, size.high if size else math.inf)
+
+    @property
+    def batch_size(self) -> int:
+        """How many grids to equip and write at a time."""
+        size = self.grids_in(BATCH_VERTICES / self.weight)
+        return (
+            min(size, self.profiler.grids_a_batch(self.mean_consumers)) if self.profiler else size
+        )
 
     def grids_in(self, vertices: float) -> int:
         """About how many grids have this many vertices, but at least one."""
@@ -60,11 +81,12 @@ class GridMaker:
         if self.weight == 1:
             yield trees
             return
-        for rows in split(np.arange(len(indices)), self.grids_in(BATCH_VERTICES / self.weight)):
+        for rows in split(np.arange(len(indices)), self.batch_size):
             forest = trees.forest.take(rows)
             self.check_held(int(forest.sizes.max()), "one grid", self.weight)
             if self.is_wired:
-                yield self.wired(indices[rows], forest)
+                batch = self.wired(indices[rows], forest)
+                yield self.profiler.add_to(batch) if self.profiler else batch
             else:
                 yield Batch(self.ready.model_id, self.seed, indices[rows], forest)
 
@@ -85,7 +107,9 @@ class GridMaker:
     def row(self, index: int) -> dict[str, Any]:
         """One grid's summary."""
         trees = self.trees(np.array([index]))
-        return self.summary(self.wired(trees.indices, trees.forest)).rows(self.columns)[0]
+        batch = self.wired(trees.indices, trees.forest)
+        batch = self.profiler.add_to(batch, keep=False) if self.profiler else batch
+        return self.summary(batch).rows(self.columns)[0]
 
     def check_held(self, vertices: float, holder: str, weight: int) -> None:
         """The limit on what is written out in memory as a whole."""

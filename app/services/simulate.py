@@ -1,7 +1,7 @@
 """Writes the grids of a request in its format, a batch at a time."""
 
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
@@ -12,11 +12,11 @@ import orjson
 
 from app import __version__
 from app.core.arrays import Ints
-from app.core.errors import TooLargeError
 from app.core.randomness import MAX_SEED
 from app.schemas.simulate import SimulateRequest
 from app.services.finding import Search
-from app.services.grids import HEAVY_VERTEX, GridMaker, Runner, split
+from app.services.grid_limits import check_limits
+from app.services.grids import GridMaker, Runner, split
 from app.services.models import ModelCache
 from app.settings import Settings
 from app.writers.archive import Listing, Packed, pack, zip_packed
@@ -48,15 +48,31 @@ class Output:
 
 
 @dataclass(frozen=True)
+class Misses:
+    """How many grids miss a limit, and what the first of them says."""
+
+    count: int = 0
+    first: str = ""
+
+    @classmethod
+    def of(cls, warnings: Iterable[tuple[int, list[str]]]) -> "Misses":
+        """From grids' indices and warnings."""
+        missed = [(index, texts) for index, texts in warnings if texts]
+        return cls(len(missed), "".join(f"Grid {i}: {' '.join(texts)}" for i, texts in missed[:1]))
+
+    def __add__(self, other: "Misses") -> "Misses":
+        return Misses(self.count + other.count, self.first or other.first)
+
+
+@dataclass(frozen=True)
 class Written(Generic[T]):
     """What was made of one batch."""
 
     result: T
     grids: int
     vertices: int
-    misses: int
-    """How many of the grids miss a limit."""
-    first_miss: str
+    misses: Misses
+    misses_over_time: Misses
 
 
 def is_quick(request: SimulateRequest, models: ModelCache) -> bool:
@@ -86,7 +102,9 @@ class Simulation:
         self.maker = GridMaker(request, self.seed, models, settings)
         self.ready = self.maker.ready
         self._runner = runner or Runner()
-        self._check_limits(settings)
+        self.misses = self.misses_over_time = Misses()
+        """Among the grids that have been written."""
+        check_limits(self.maker)
         self.search = Search(self.maker, self._runner) if request.searched_columns() else None
 
     @property
@@ -95,15 +113,19 @@ class Simulation:
         return self.search.examined if self.search and self.search.is_over else None
 
     def warnings(self) -> list[str]:
-        """Of the model, and of the search so far."""
-        return [*self.ready.model.warnings, *(self.search.warnings if self.search else ())]
+        """Of the models, and of the search so far."""
+        sources = self.ready.model, self.maker.profiler, self.search
+        return [warning for source in sources if source is not None for warning in source.warnings]
 
     def batches(self) -> Iterator[Batch]:
         return chain.from_iterable(map(self.maker.batches, self._chunks()))
 
     def written(self, write: Callable[[GridMaker, Batch], T]) -> Iterator[Written[T]]:
         """What `write` makes of each batch, in order. It may be called in another process."""
-        return self._runner.map(partial(_write_batches, write), self.maker, self._chunks())
+        for part in self._runner.map(partial(_write_batches, write), self.maker, self._chunks()):
+            self.misses += part.misses
+            self.misses_over_time += part.misses_over_time
+            yield part
 
     def output(self) -> Output:
         name = self.request.format
@@ -155,61 +177,31 @@ class Simulation:
             yield from split(found, size)
 
     def _json(self) -> bytes:
-        pieces, vertices, misses = [], 0, 0
+        pieces, vertices = [], 0
         for part in self.written(_text):
             vertices += part.vertices
             held = vertices // 2  # chance may overshoot the estimate
             self.maker.check_held(held, "a json response", self.maker.weight)
             pieces.append(part.result[:-1].replace(b"\n", b","))
-            misses += part.misses
         warnings = self.warnings()
-        if misses:
-            warnings.append(f"{misses:,} grid(s) miss a limit: see their electrical.warnings.")
+        if count := self.misses.count:
+            warnings.append(f"{count:,} grid(s) miss a limit: see their electrical.warnings.")
+        if count := self.misses_over_time.count:
+            warnings.append(f"{count:,} grid(s) miss a limit over time: see profiles.warnings.")
         head = b'{"model_id":"%b","seed":%d,' % (self.ready.model_id.encode(), self.seed)
         if self.search:
             head += b'"examined":%d,' % self.search.examined
         return b'%b"grids":[%b],"warnings":%b}' % (head, b",".join(pieces), orjson.dumps(warnings))
-
-    def _check_limits(self, settings: Settings) -> None:
-        request, weight, mean = self.request, self.maker.weight, self.maker.sampler.mean_vertices
-        if mean > settings.max_grid_vertices:
-            raise TooLargeError.at(
-                ("model",),
-                f"These grids average {mean:,.0f} vertices, and the limit for one is "
-                f"{settings.max_grid_vertices:,}. Ask for a smaller size, lower the model's means, "
-                "or raise GRIDGROVE_MAX_GRID_VERTICES.",
-                "grid_too_large",
-            )
-        if request.format == "json":
-            self.maker.check_held(mean * self.count, "a json response", weight)
-        setting = "GRIDGROVE_MAX_STREAM_VERTICES"
-        if request.weakest_of:
-            most = int(settings.max_stream_vertices / (mean * max(weight, HEAVY_VERTEX)))
-            _check_count("weakest_of", request.weakest_of, most, setting)
-        most = int(settings.max_stream_vertices / (mean * weight))
-        if request.format in FILE_FORMATS and most > settings.max_zip_files:
-            most, setting = settings.max_zip_files, "GRIDGROVE_MAX_ZIP_FILES"
-        _check_count("count", self.count, most, setting)
-
-
-def _check_count(field: str, count: int, most: int, setting: str) -> None:
-    if count > most:
-        raise TooLargeError.at(
-            (field,),
-            f"One request may ask for {most:,} such grids, not {count:,}. Split it into "
-            f'ranges with "start" and the same seed, or raise {setting}.',
-            "too_many_grids",
-        )
 
 
 def _write_batches(
     write: Callable[[GridMaker, Batch], T], maker: GridMaker, indices: Ints
 ) -> Iterator[Written[T]]:
     for batch in maker.batches(indices):
-        misses = batch.misses
-        first = next((f"Grid {index}: {' '.join(texts)}" for index, texts in misses.items()), "")
+        timed = zip(batch.indices.tolist(), batch.profiles, strict=True) if batch.profiles else ()
+        over_time = Misses.of((index, profiles.extremes.warnings()) for index, profiles in timed)
         sizes = len(batch.forest), len(batch.forest.parents)
-        yield Written(write(maker, batch), *sizes, len(misses), first)
+        yield Written(write(maker, batch), *sizes, Misses.of(batch.misses.items()), over_time)
 
 
 def _text(maker: GridMaker, batch: Batch) -> bytes:

@@ -16,6 +16,8 @@ from app.electrical.hosting import LIMITS
 from app.writers.batch import Batch
 from app.writers.figures import Figures
 
+_End = Literal["lowest", "highest"]
+
 
 class Step(IntEnum):
     """How far a grid must be worked out for a column to be known. Each costs more than the last."""
@@ -24,6 +26,7 @@ class Step(IntEnum):
     WIRING = 1
     POWER_FLOW = 2
     HOSTING_CAPACITY = 3
+    PROFILES = 4
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Column:
     of: Callable[[Figures], NDArray[Any]]
     decimals: int | None = 0
     """None for text."""
-    weakest: Literal["lowest", "highest"] | None = None
+    weakest: _End | None = None
     """The end at which a grid is weak."""
     needs_solution: bool = False
     """Whether it is empty where the power flow does not converge."""
@@ -56,9 +59,32 @@ def _of_flow(
     description: str,
     of: Callable[[Figures], NDArray[Any]],
     decimals: int | None,
-    weakest: Literal["lowest", "highest"] | None = None,
+    weakest: _End | None = None,
 ) -> Column:
     return Column(label, unit, description, Step.POWER_FLOW, of, decimals, weakest, True)
+
+
+def _over_time(
+    field: str, label: str, unit: str, description: str, decimals: int | None
+) -> dict[str, Column]:
+    """A column for a field of the profiles' power flow."""
+
+    def of(figures: Figures) -> NDArray[Any]:
+        values = [getattr(profiles.extremes, field) for profiles in figures.batch.profiles or ()]
+        return np.array([v or "" for v in values]) if decimals is None else np.array(values, float)
+
+    weakest: _End = "lowest" if field.startswith("min_") else "highest"
+    ranked = None if decimals is None else weakest
+    return {
+        f"profiles_{field}": Column(label, unit, description, Step.PROFILES, of, decimals, ranked)
+    }
+
+
+def _extreme_over_time(what: str, suffix: str, label: str, decimals: int) -> dict[str, Column]:
+    unit = "%" if suffix == "percent" else suffix
+    value = f"{label} over time", unit, "Over the steps that converge.", decimals
+    time = f"Time of the {label.lower()}", "", "The start of the first step that has it.", None
+    return _over_time(f"{what}_{suffix}", *value) | _over_time(f"{what}_at", *time)
 
 
 def _warning_counts(batch: Batch) -> NDArray[Any]:
@@ -138,6 +164,19 @@ COLUMNS: dict[str, Column] = {
         "Hosting limit", "", "What more PV would break: `voltage`, `cable` or `transformer`.",
         Step.HOSTING_CAPACITY,
         lambda f: np.where(np.isnan(f.hosting.kw), "", np.array(LIMITS)[f.hosting.limit]), None),
+    **_extreme_over_time("min_voltage", "pu", "Lowest voltage", 4),
+    **_extreme_over_time("max_voltage", "pu", "Highest voltage", 4),
+    **_extreme_over_time("cable_loading", "percent", "Highest cable loading", 1),
+    **_extreme_over_time("transformer_loading", "percent", "Highest transformer loading", 1),
+    **_over_time(
+        "hours_outside_band", "Time outside the band", "h",
+        "With a voltage outside 0.9 to 1.1 pu, or with no convergence.", 2),
+    **_over_time(
+        "hours_overloaded", "Time overloaded", "h",
+        "With a cable or the transformer over its rated current.", 2),
+    **_over_time("hours_unsolved", "Time unsolved", "h", "With no convergence.", 2),
+    **_over_time(
+        "losses_kwh", "Energy lost", "kWh", "In the cables and the transformer's windings.", 3),
 }
 # fmt: on
 

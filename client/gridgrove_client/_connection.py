@@ -6,6 +6,7 @@ import ssl
 import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from datetime import date
 from typing import Any
 
 import httpx
@@ -162,9 +163,11 @@ def _request(http: httpx.Client, path: str, body: Json | None, uploads: Uploads)
 
 
 def _plain(value: Any) -> Any:
-    """Lets NumPy's numbers and arrays, and any mapping, into JSON."""
+    """Lets NumPy's numbers and arrays, dates, and any mapping, into JSON."""
     if isinstance(value, Mapping):
         return dict(value)
+    if isinstance(value, date):
+        return value.isoformat().removesuffix("T00:00:00")
     if hasattr(value, "tolist"):
         return value.tolist()
     raise TypeError(f"A {type(value).__name__} cannot be sent as JSON. Give a list or a dict.")

@@ -28,6 +28,7 @@ class GridOptions(TypedDict, total=False):
     consumers: Size | None
     vertices: Size | None
     electrical: Switch | None
+    profiles: Switch | None
     export: Mapping[str, Any] | None
     hosting_capacity: Switch | None
     details: bool

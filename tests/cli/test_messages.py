@@ -18,6 +18,7 @@ from app.schemas.electrical import ElectricalOptions
 from app.schemas.export import ExportOptions
 from app.schemas.finding import HostingOptions
 from app.schemas.fit import FitFilesOptions, FitSpec
+from app.schemas.grid_profiles import GridProfileOptions
 from app.schemas.moments import MomentsRequest
 from app.schemas.simulate import FORMATS, SimulateRequest
 from tests.realdata import ROOT
@@ -122,6 +123,8 @@ def test_flags_are_the_apis_fields_with_their_defaults(name, schemas):
     fields = {flag(n): field for schema in schemas for n, field in schema.model_fields.items()}
     if name == "simulate":
         fields |= {flag(f"hosting_{n}"): f for n, f in HostingOptions.model_fields.items()}
+        timed = GridProfileOptions.model_fields.items()
+        fields |= {"--start-date" if n == "start" else flag(n): f for n, f in timed}
     for group in "--spec", "--export":
         fields.pop(group, None)
     flags = {p.opts[-1]: p for p in main.commands[name].params if isinstance(p, click.Option)}
