@@ -135,6 +135,16 @@ def roof_figures(per_kw: Floats) -> Figures:
     return {name: np.atleast_1d(value) for name, value in figures.items()}
 
 
+def california(roofs_drawn: int) -> tuple[Figures, Figures]:
+    """Ours, and those of the measured roofs."""
+    table = pd.read_csv(CALIFORNIA, index_col=0).fillna(0)
+    ratings = np.array([[float(name.split("_")[1].removesuffix("kw"))] for name in table])
+    measured = np.roll(table.to_numpy().T / ratings, -1, axis=1)  # it starts at 23:00
+    year = Timeline(date(2016, 8, 1), 365, 60)
+    drawn = pv_per_kw(1, 0, np.arange(roofs_drawn), Site(34.1), year)
+    return roof_figures(drawn), roof_figures(measured)
+
+
 def shown(values: Floats) -> str:
     return ", ".join(f"{value:.0f}" if value >= 100 else f"{value:.3g}" for value in values)
 
@@ -161,12 +171,8 @@ def main() -> None:
         )
         if not has_data("profiles"):
             return
-        table = pd.read_csv(CALIFORNIA, index_col=0).fillna(0)
-        ratings = np.array([[float(name.split("_")[1].removesuffix("kw"))] for name in table])
-        per_kw = np.roll(table.to_numpy().T / ratings, -1, axis=1)  # it starts at 23:00
         print("Fontana, California, from its latitude alone")
-        drawn = pv_per_kw(1, 0, np.arange(100), Site(34.1), Timeline(date(2016, 8, 1), 365, 60))
-        compare(report, roof_figures(drawn), roof_figures(per_kw))
+        compare(report, *california(100))
 
         measured = read_charges(NORWAY)
         figures, truth = drawn_figures(norwegian_model()), charging_figures(measured.charges)
