@@ -82,7 +82,7 @@ def test_the_layouts_of_old_versions(pp, net):
     new = json.loads(pp.to_json(net))
     tables = {name: table for name, table in net.items() if hasattr(table, "columns")}
     layouts = [
-        {name: json.loads(table.to_json()) for name, table in tables.items()},
+        new["_object"] | {name: json.loads(table.to_json()) for name, table in tables.items()},
         new["_object"],
         new | {"_object": json.dumps(new["_object"])},
     ]

@@ -1,11 +1,17 @@
 """What a consumer is. Several loads may be one, and one load may be several."""
 
+import re
 from dataclasses import replace
 
 from app.core.errors import listed
 from app.readers.assemble.inventory import Inventory, Load
-from app.readers.assemble.load_merging import merge_loads, total_of
+from app.readers.assemble.load_merging import is_compensator, merge_loads, total_of
 from app.readers.context import File, ReadContext
+
+_STREET_LIGHT = re.compile(
+    r"(?:bt_?)?p?ip[\W_]?\d|street[\W_]?l|lamp[\W_\d]|lighting", re.IGNORECASE
+)
+"""Brazil's filings call a point of public lighting PIP or IP."""
 
 
 def find_consumers(file: File, inventory: Inventory, context: ReadContext) -> None:
@@ -16,6 +22,7 @@ def find_consumers(file: File, inventory: Inventory, context: ReadContext) -> No
         if context.options.merge_loads:
             merge_loads(file, inventory.loads)
         _add_uncounted(file, inventory.loads)
+        _doubt_equipment(file, inventory.loads)
     for at, load in enumerate(inventory.loads, 1):
         if load.service_m is not None and load.customers:
             bus, load.bus = load.bus, f"{load.bus[:1000]} (service {at})"
@@ -52,6 +59,19 @@ def _add_uncounted(file: File, loads: list[Load]) -> None:
             host.data = total_of([host.data, load.data])
     if alone := [load.name or load.bus for load in uncounted if load.bus not in hosts]:
         file.warn(f"Left out {len(alone):,} load(s) that have no customers: {listed(alone)}.")
+
+
+def _doubt_equipment(file: File, loads: list[Load]) -> None:
+    if devices := [load.name or load.bus for load in loads if is_compensator(load)]:
+        file.warn(
+            f"{len(devices):,} load(s) take only reactive power, such as {listed(devices, 3)}, and "
+            "were counted as consumers. If they are compensators, leave them out of the files."
+        )
+    if lights := [load.name for load in loads if _STREET_LIGHT.match(load.name)]:
+        file.warn(
+            f"{len(lights):,} load(s) are named like street lights, such as {listed(lights, 3)}, "
+            "and were counted as consumers. To count only customers, leave them out of the files."
+        )
 
 
 def _one_for_each_customer(file: File, loads: list[Load], context: ReadContext) -> list[Load]:

@@ -62,6 +62,8 @@ class Load:
     """How its power depends on the voltage, in the format's own words."""
     service_m: float | None = None
     service_cable: CableData | None = None
+    is_appliance: bool = False
+    """Whether the file says, other than by its name, that it is a charger or a heat pump."""
 
 
 @dataclass(eq=False)
@@ -172,12 +174,15 @@ class Inventory:
         model: str = "",
         service_m: float | None = None,
         service_cable: CableData | None = None,
+        is_appliance: bool = False,
         in_service: bool = True,
     ) -> None:
         """`name`, `model` and the phases in `data` are the evidence that loads are one consumer."""
         loads = self.expect_loads()
         if in_service:
-            loads.append(Load(bus, data, name, customers, model, service_m, service_cable))
+            loads.append(
+                Load(bus, data, name, customers, model, service_m, service_cable, is_appliance)
+            )
         else:
             self.switched_off += 1
 

@@ -85,6 +85,11 @@ def _kw(load: Load) -> float | None:
     return load.data.kw if load.data else None
 
 
+def is_compensator(load: Load) -> bool:
+    """A load that takes only reactive power stands for a device, which acts on each phase apart."""
+    return bool(load.data and load.data.kw == 0 and load.data.kvar)
+
+
 def _differ(values: list[str]) -> bool:
     return all(values) and len(set(values)) == len(values)
 
@@ -133,6 +138,8 @@ def _phase_parts(buses: list[list[Load]]) -> Groups:
         for group in _grouped(loads, lambda load: _PHASE_SUFFIX.sub("", _name(load))):
             if len(group) == 1 or not _differ(list(map(_phases, group))):
                 continue
+            if all(map(is_compensator, group)):
+                continue
             name = _name(group[0])
             if name and all(_name(load) == name for load in group):
                 if buses_named[name] == 1 and not _DWELLING.fullmatch(name):
@@ -171,14 +178,17 @@ def _legs(buses: list[list[Load]]) -> Groups:
 def _drop_appliances(file: File, loads: list[Load]) -> None:
     """A charger or a heat pump beside a household's load is that household's."""
     appliances = []
-    for together in _by_bus(loads):
-        named = [load for load in together if _APPLIANCE.search(_name(load))]
+    for together in (bus for bus in _by_bus(loads) if len(bus) > 1):
+        named = [load for load in together if load.is_appliance or _APPLIANCE.search(_name(load))]
         if len(named) < len(together):
             appliances += named
     if appliances:
-        file.warn(
-            f"Left out {len(appliances):,} load(s) that are named as appliances and share a bus "
-            f"with a consumer: {listed([load.name for load in appliances], 3)}. {_OFF}"
+        # Our own exports name their chargers so, which leaves no doubt.
+        names = [load.name or load.bus for load in appliances]
+        is_certain = all(re.fullmatch(r"ev_\d+", name) for name in names)
+        (file.note if is_certain else file.warn)(
+            f"Left out {len(appliances):,} load(s) that are appliances, such as chargers, and "
+            f"share a bus with a consumer: {listed(names, 3)}. {_OFF}"
         )
         _remove(loads, appliances)
 

@@ -42,13 +42,15 @@ def _consumers(network: Network) -> int:
 def _sizes(files: list[File], sized: list[tuple[Network, int]]) -> Iterator[str]:
     total = sum(consumers for _, consumers in sized)
     mean = total / max(len(sized), 1)
+    # A circuit says which transformer feeds what, and in the country each may feed one house.
+    all_circuits = all(file.is_circuit for file in files if file.networks)
     if joined := sum(file.joined_roots for file in files):
         yield (
             f'"several_roots" made roots of {joined:,} buses that edges join to each other, which '
             f"gave {len(sized):,} network(s) of {mean:.3g} consumers on average. Most likely the "
             "edges point either way. Leave that option out, and send a table of roots."
         )
-    elif len(sized) >= _FEWEST_NETWORKS and mean < _FEWEST_MEAN_CONSUMERS:
+    elif len(sized) >= _FEWEST_NETWORKS and mean < _FEWEST_MEAN_CONSUMERS and not all_circuits:
         yield (
             f"the {len(sized):,} networks have {mean:.3g} consumers on average. Most likely their "
             "edges or loads are missing, or the column that tells networks apart names something "

@@ -186,7 +186,7 @@ def _transformer_supplies(
             continue
         feeds = [energised[w.bus] for w in sides.high if w.bus in energised]
         is_live = bool(feeds) or not (sources or sides.high[0].bus in cut_off)
-        data = _with_source(sides, sources.get(feeds[0]) if feeds else None)
+        data = _with_source(sides, sources.get(feeds[0]) if feeds else None, inventory)
         buses = dict.fromkeys(winding.bus for winding in sides.low)
         for bus in buses:
             name = sides.transformer.name + ("" if len(buses) == 1 else f"/{bus}")
@@ -201,13 +201,15 @@ def _transformer_supplies(
     return live + dead
 
 
-def _with_source(sides: _Sides, source: Source | None) -> TransformerData | None:
+def _with_source(
+    sides: _Sides, source: Source | None, inventory: Inventory
+) -> TransformerData | None:
     """The nameplate, with what the buses and the source add to it."""
     data, ratio = sides.transformer.data or TransformerData(), sides.transformer.ratio
     pu = source.pu if source else None
     if data.source_pu is None and (pu is not None or ratio != 1):
-        data = replace(data, source_pu=round((pu or 1) * ratio, 9))
-    if sides.low and not sides.low[0].phases:
+        data = replace(data, source_pu=round((pu or 1) * ratio, 7))
+    if sides.low and not inventory.is_circuit:
         low_kv = sides.low[0].kv
         data = replace(
             data,

@@ -7,6 +7,7 @@ from typing import Any
 from app.core.errors import Place, listed
 from app.core.network import Network, network_from_parents
 from app.readers.context import File, ReadContext
+from app.readers.interpret.own_wiring import add_electrical
 from app.readers.open.documents import as_list, as_object, identifier, number, shown
 
 _EDGE_FIELDS = ("name", "index", "edges", "root", "loads", "lengths_m")
@@ -73,7 +74,10 @@ def _network(
         context.edges.spend(len(parents), file)
         indices = [_whole(file, parent, -1, *place, "field", "parents") for parent in parents]
         lengths = _lengths(file, item, len(parents), place)
-        return network_from_parents(name, (*file.loc, *place), indices, lengths)
+        network = network_from_parents(name, (*file.loc, *place), indices, lengths)
+        if item.get("electrical") is not None:
+            add_electrical(file, network, item["electrical"], (*place, "field", "electrical"))
+        return network
     edges = as_list(file, item.get("edges"), *place, "field", "edges")
     context.edges.spend(len(edges), file)
     network = Network(name, (*file.loc, *place), root=context.options.root)

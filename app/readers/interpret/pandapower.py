@@ -4,6 +4,7 @@ Up to version 1.5 a table is {column: {index: value}}. Later ones wrap it as {"_
 "DataFrame", "_object": text}, and from 1.6.1 the network is wrapped in the same way.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,14 +14,15 @@ from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import File, ReadContext
+from app.readers.interpret import pandapower_ratings as ratings
+from app.readers.interpret.nameplates import positive
 from app.readers.interpret.units import length_or_nan
 from app.readers.open.documents import as_list, as_object, flag, identifier, number, parse
 
 _WINDINGS = {"trafo": ("t", ["hv", "lv"]), "trafo3w": ("t3", ["hv", "mv", "lv"])}
-_COLUMNS = {
-    *("name", "in_service", "vn_kv", "bus", "from_bus", "to_bus", "length_km"),
-    *("hv_bus", "mv_bus", "lv_bus", "element", "et", "closed", "slack"),
-}
+_MOST_COLUMNS = 100
+_APPLIANCE_PROFILE = re.compile(r"(?:HLS|APLS|Air|Soil)_")
+"""SimBench's chargers and heat pumps."""
 
 
 def matches(document: Any) -> bool:
@@ -41,8 +43,8 @@ def read(file: File, document: Any, context: ReadContext) -> None:
     root = context.options.root
     if root is not None and root not in net.names.values():
         root = net.names.get(root, root)
-    net.circuit.root = root
-    file.inventories.append(net.circuit)
+    net.inventory.root = root
+    file.inventories.append(net.inventory)
 
 
 def _unwrapped(file: File, value: Any, table: str) -> Any:
@@ -78,7 +80,8 @@ class _Net:
         self.file = file
         self.tables = tables
         self.context = context
-        self.circuit = Inventory(file.title, is_circuit=True)
+        self.inventory = Inventory(file.title, is_circuit=True)
+        self.inventory.frequency_hz = positive(tables.get("f_hz"))
         self.opened: dict[tuple[str, str], set[str]] = {}
         """For a kind of element and its index, the buses at which a switch is open."""
         self.names: dict[str, str] = {}
@@ -107,8 +110,9 @@ class _Net:
                 )
             rows = (dict(zip(columns, row, strict=True)) for row in data)
         else:
-            by_column = {n: as_object(file, frame[n], *place) for n in frame if n in _COLUMNS}
+            by_column = {n: as_object(file, frame[n], *place) for n in list(frame)[:_MOST_COLUMNS]}
             index = list(dict.fromkeys(i for cells in by_column.values() for i in cells))
+            self.context.expand(len(index) * len(by_column), file, "its tables are mostly empty.")
             rows = ({name: cells.get(i) for name, cells in by_column.items()} for i in index)
         if table != "bus":
             self.context.edges.spend(len(index), file)
@@ -131,7 +135,7 @@ class _Net:
         buses = [self.bus(row, column) for column in columns]
         if on and row.flag("in_service") and all(bus in self.live_kv for bus in buses):
             return [self.names[bus] for bus in buses]
-        self.circuit.switched_off += 1
+        self.inventory.switched_off += 1
         return []
 
     def read_switches(self) -> None:
@@ -139,17 +143,32 @@ class _Net:
             kind, closed = row.id("et"), row.flag("closed")
             if kind == "b":
                 if ends := self.live(row, "bus", "element", on=closed):
-                    self.circuit.add_switch(*ends)
+                    if ohms := positive(row.cells.get("z_ohm")):
+                        self.inventory.add_line(ends[0], ends[1], 0.0, ratings.switch(ohms))
+                    else:
+                        self.inventory.add_switch(*ends)
             elif not closed:
                 self.opened.setdefault((kind, row.id("element")), set()).add(row.id("bus"))
 
     def read_branches(self) -> None:
+        types = self.tables.get("std_types")
+        cables = ratings.Cables(types.get("line") if isinstance(types, dict) else None)
         for table in ("line", "impedance", "tcsc"):
             for row in self.rows(table):
                 closed = table != "line" or ("l", row.index) not in self.opened
-                if ends := self.live(row, "from_bus", "to_bus", on=closed):
-                    length = length_or_nan(row.cells.get("length_km"), 1000)
-                    self.circuit.add_line(ends[0], ends[1], length if table == "line" else 0.0)
+                if not (ends := self.live(row, "from_bus", "to_bus", on=closed)):
+                    continue
+                if table == "line":
+                    length, cable = (
+                        length_or_nan(row.cells.get("length_km"), 1000),
+                        cables.of(row.cells),
+                    )
+                else:
+                    length, cable = (
+                        0.0,
+                        ratings.impedance(row.cells, self.live_kv[row.id("from_bus")]),
+                    )
+                self.inventory.add_line(ends[0], ends[1], length, cable)
         if any(self.rows("dcline")):
             self.file.note("DC lines were left out.")
 
@@ -161,18 +180,35 @@ class _Net:
                 live = [bus for bus in buses if bus in self.live_kv and bus not in opened]
                 if row.flag("in_service") and len(live) > 1:
                     name = row.name or f"{table} {row.index}"
-                    self.circuit.add_transformer(name, list(map(self.terminal, live)))
+                    kvs = {
+                        s: self.live_kv[b] for s, b in zip(sides, buses, strict=True) if b in live
+                    }
+                    data, ratio = ratings.transformer(row.cells, kvs)
+                    self.inventory.add_transformer(
+                        name, list(map(self.terminal, live)), data, ratio=ratio
+                    )
                 else:
-                    self.circuit.switched_off += 1
+                    self.inventory.switched_off += 1
 
     def read_sources_and_loads(self) -> None:
         for table in ("ext_grid", "gen"):
             for row in self.rows(table):
                 if (table == "ext_grid" or row.cells.get("slack")) and self.live(row, "bus"):
-                    self.circuit.add_source(self.names[row.id("bus")], self.live_kv[row.id("bus")])
+                    self.inventory.add_source(
+                        self.names[row.id("bus")],
+                        self.live_kv[row.id("bus")],
+                        positive(row.cells.get("vm_pu")),
+                    )
         for table in ("load", "asymmetric_load"):
             for row in self.rows(table):
-                self.circuit.add_loads(self.live(row, "bus"))
+                self.inventory.expect_loads()
+                for bus in self.live(row, "bus"):
+                    self.inventory.add_load(
+                        bus,
+                        ratings.load(row.cells, is_balanced=table == "load"),
+                        name=row.name,
+                        is_appliance=bool(_APPLIANCE_PROFILE.match(str(row.cells.get("profile")))),
+                    )
 
     def terminal(self, bus: str) -> Terminal:
         return Terminal(self.names[bus], self.live_kv[bus])

@@ -2,12 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from typing import Any
+
+import numpy as np
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
+from app.core.nameplates import CableData, LoadData, TransformerData
 from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import File, ReadContext
+from app.readers.interpret.nameplates import cable, finite, not_negative, positive, three_phase_load
+from app.readers.interpret.sequence import sequence_impedances
+from app.readers.interpret.units import length_or_nan
 from app.readers.open.documents import as_list, as_object, flag, identifier, number, shown
 
 _TWO_ENDS = [("from_node", "from_status"), ("to_node", "to_status")]
@@ -40,7 +47,10 @@ def read(file: File, document: Any, context: ReadContext) -> None:
         node.id("id"): number(file, node.values.get("u_rated"), *node.place("u_rated")) / 1000
         for node in nodes
     }
-    file.inventories.append(dataset.circuit())
+    inventory = dataset.inventory()
+    if isinstance(ours := document.get("gridgrove"), dict):
+        inventory.frequency_hz = positive(ours.get("frequency_hz"))
+    file.inventories.append(inventory)
 
 
 @dataclass(slots=True)
@@ -95,24 +105,96 @@ class _Dataset:
                 terminals.append(Terminal(node, self.kv[node]))
         return terminals
 
-    def circuit(self) -> Inventory:
-        circuit = Inventory(self.file.title, is_circuit=True)
+    def inventory(self) -> Inventory:
+        inventory = Inventory(self.file.title, is_circuit=True)
         branches = ("line", "asym_line", "link", "generic_branch", "transformer")
         for item in self.items(*branches, "three_winding_transformer"):
             ends = self.connected(item, _TWO_ENDS if item.component in branches else _THREE_ENDS)
             if len(ends) < 2:
-                circuit.switched_off += 1
+                inventory.switched_off += 1
             elif "transformer" in item.component or ends[0].kv != ends[1].kv:
-                circuit.add_transformer(f"transformer {item.id('id')}", ends)
+                data, ratio = self.nameplate(item)
+                inventory.add_transformer(f"transformer {item.id('id')}", ends, data, ratio=ratio)
             elif item.component == "link":
-                circuit.add_switch(ends[0].bus, ends[1].bus)
+                inventory.add_switch(ends[0].bus, ends[1].bus)
             else:
-                circuit.add_line(ends[0].bus, ends[1].bus)
+                length_m = length_or_nan(item.values.get("length_m"))
+                inventory.add_line(ends[0].bus, ends[1].bus, length_m, _cable(item, length_m))
         for item in self.items("source"):
             for end in self.connected(item, _ONE_END):
-                circuit.add_source(end.bus, end.kv)
+                inventory.add_source(end.bus, end.kv, positive(item.values.get("u_ref")))
         for item in self.items("sym_load", "asym_load"):
-            buses = [end.bus for end in self.connected(item, _ONE_END)]
-            circuit.add_loads(buses)
-            circuit.switched_off += not buses
-        return circuit
+            name, kind = item.values.get("name"), finite(item.values.get("type"))
+            inventory.add_load(
+                item.id("node"),
+                _load(item),
+                name=name if isinstance(name, str) else "",
+                model=str(kind) if kind is not None and item.component == "sym_load" else "",
+                in_service=bool(self.connected(item, _ONE_END)),
+            )
+        return inventory
+
+    def nameplate(self, item: _Item) -> tuple[TransformerData, float]:
+        """With the ratio between its highest and its lowest side."""
+        values, is_pair = item.values, item.component != "three_winding_transformer"
+        kvs = [self.kv[item.id(node)] for node, _ in (_TWO_ENDS if is_pair else _THREE_ENDS)]
+        high, low = kvs.index(max(kvs)), kvs.index(min(kvs))
+        between = "" if is_pair else f"_{min(high, low) + 1}{max(high, low) + 1}"
+        data = TransformerData(
+            kva=positive(values.get("sn" if is_pair else f"sn_{low + 1}"), 0.001),
+            voltage_v=positive(kvs[low], 1000),
+            medium_voltage_kv=positive(kvs[high]),
+            uk_percent=positive(values.get(f"uk{between}"), 100),
+            load_loss_w=not_negative(values.get(f"pk{between}")),
+            no_load_loss_w=not_negative(values.get("p0")),
+            no_load_current_percent=not_negative(values.get("i0"), 100),
+            phases=3,
+        )
+        return data, _winding_pu(values, low, kvs[low]) / _winding_pu(values, high, kvs[high])
+
+
+def _winding_pu(values: dict[str, Any], side: int, node_kv: float) -> float:
+    """Its rated voltage at the tap in use, over that of its node."""
+    volts = positive(values.get(f"u{side + 1}")) or 1000 * node_kv
+    position, nominal, size, first, last = (
+        finite(values.get(f"tap_{name}")) for name in ("pos", "nom", "size", "min", "max")
+    )
+    if values.get("tap_side") == side and position is not None and size:
+        direction = -1 if (last or 0) < (first or 0) else 1
+        volts += direction * (position - (nominal or 0)) * size
+    return volts / (1000 * node_kv) if 500 * node_kv < volts < 2000 * node_kv else 1.0
+
+
+def _cable(line: _Item, length_m: float) -> CableData | None:
+    """The format has the ohms of the whole line. Only our own exports add its length."""
+    ohms = [finite(line.values.get(name)) for name in ("r1", "x1", "r0", "x0")]
+    if line.component == "asym_line" and (pair := _from_matrix(line.values)):
+        ohms = [part for z in pair for part in (z.real, z.imag)]
+    if length_m > 0:
+        ohms = [value and float(f"{1000 * value / length_m:.6g}") for value in ohms]
+    rating_a = positive(line.values.get("i_n"))
+    return cable(line.values.get("cable"), tuple(ohms), per_km=length_m > 0, rating_a=rating_a)
+
+
+def _from_matrix(values: dict[str, Any]) -> tuple[complex, complex] | None:
+    """The library takes a neutral for earthed at both ends."""
+    conductors = "abc" if finite(values.get("r_nn")) is None else "abcn"
+    z = np.zeros((len(conductors), len(conductors)), complex)
+    for (i, a), (j, b) in combinations_with_replacement(enumerate(conductors), 2):
+        r, x = finite(values.get(f"r_{b}{a}")), finite(values.get(f"x_{b}{a}"))
+        if r is None or x is None:
+            return None
+        z[i, j] = z[j, i] = complex(r, x)
+    return sequence_impedances(z, "pppe"[: len(z)])
+
+
+def _load(item: _Item) -> LoadData:
+    p, q = item.values.get("p_specified"), item.values.get("q_specified")
+    if item.component == "sym_load":
+        return LoadData(kw=finite(p, 0.001), kvar=finite(q, 0.001), phases="abc")
+    return three_phase_load(_by_phase(p), _by_phase(q))
+
+
+def _by_phase(watts: object) -> list[float | None]:
+    each = watts if isinstance(watts, list) and len(watts) == 3 else [watts] * 3
+    return [finite(power, 0.001) for power in each]

@@ -9,20 +9,23 @@ from itertools import chain
 
 from app.core.errors import TooLargeError, quoted
 from app.readers.context import File, over_limit
+from app.readers.interpret.opendss.conductors import MOST_CONDUCTORS
+from app.readers.interpret.opendss.controls import ORDERS, Controls
 from app.readers.interpret.opendss.elements import (
-    MOST_CONDUCTORS,
-    PROPERTIES,
-    TOPOLOGICAL,
     Element,
     ScriptError,
+    UnreadableError,
 )
 from app.readers.interpret.opendss.project import REPEATS, Project
+from app.readers.interpret.opendss.properties import CODES, CONTROLS, PROPERTIES, properties_read
 from app.readers.interpret.opendss.syntax import (
     Parameter,
     expand,
     is_yes,
+    items,
     number,
     parameters,
+    simple_pattern,
     statements,
 )
 
@@ -33,8 +36,8 @@ _COMMANDS = (
 )  # fmt: skip
 """In OpenDSS's order, which gives abbreviations their meaning."""
 _MOST_VISITS = 100
+_CODE_OF = {"linecode": "linecode", "geometry": "linegeometry", "spacing": "linespacing"}
 _VARIABLE = re.compile(r"(?<![^\s,])@[^\s,.^]+")
-_SIMPLE_PATTERN = re.compile(r"(?:(?:[\w.#@:/ -]|\\[dw.\-_]|\[\^?\w(?:\w|-\w)*\])[*+?]?|[\^$|])+")
 
 Parameters = Iterator[Parameter]
 
@@ -55,6 +58,9 @@ class Script:
         self.warnings: dict[str, None] = {}
         self.elements: list[Element] = []
         self.named: dict[str, dict[str, Element]] = defaultdict(dict)
+        self.controls = Controls(self.named)
+        self.frequency_hz: float | None = None
+        self.voltage_bases_kv: list[float] = []
         self._frames: list[_Frame] = []
         self._variables: dict[str, str] = {}
         self._active: Element | None = None
@@ -73,6 +79,8 @@ class Script:
             **dict.fromkeys(("clear", "clearall"), lambda _: self._clear()),
             **dict.fromkeys(("reduce", "remove"), lambda _: self._warn_of_reduction()),
             "set": self._set,
+            "solve": self._solve,
+            "reset": self._reset,
             "cd": lambda words: self._set(iter([("datapath", _value(words))])),
             "var": lambda words: self._variables.update(words),
             "batchedit": self._batch_edit,
@@ -92,6 +100,7 @@ class Script:
                     break
             else:
                 self._frames.pop()
+        self.controls.settle()
 
     def _statement(self, line: str) -> None:
         words = parameters(line)
@@ -126,7 +135,7 @@ class Script:
         if not name:
             raise ScriptError('"new" needs a class and a name, as in "new line.a". Add them.')
         if kind == "circuit":
-            self._clear()
+            self._clear(keep=CODES)
             kind, name = "vsource", "source"
         self._active = None
         if kind not in PROPERTIES:
@@ -160,7 +169,7 @@ class Script:
 
     def _more(self, words: Parameters) -> None:
         if self._active:
-            self._assign(self._active, _topological(self._active.kind, words))
+            self._assign(self._active, properties_read(self._active.kind, words))
 
     def _assign(self, element: Element, properties: Iterable[Parameter]) -> None:
         for name, value in properties:
@@ -169,11 +178,23 @@ class Script:
                 if value.lower() not in self.named[kind]:
                     raise ScriptError(f"{kind} {quoted(value)} is not defined. Define it first.")
                 element.copy(self.named[kind][value.lower()])
-                continue
-            element.assign(name, value)
-            code = self.named[name].get(value.lower()) if name == "linecode" else None
-            if code and "nphases" in code.numbers:
-                element.numbers["phases"] = code.numbers["nphases"]
+            elif kind_of_code := _CODE_OF.get(name):
+                if (code := self.named[kind_of_code].get(value.lower())) is None:
+                    self.warnings[f"The {name} {quoted(value)} is not defined before its use."] = (
+                        None
+                    )
+                element.take_code(
+                    code.name if code else value, code, is_geometry=name != "linecode"
+                )
+            elif name in ORDERS:
+                self.controls.order(element, name, value)
+            else:
+                try:
+                    element.assign(name, value)
+                except UnreadableError:
+                    self.warnings[f"Ignored {name}={quoted(value)}, which is not a number."] = None
+        if element.kind in CONTROLS:
+            self.controls.after_edit(element)
 
     def _enable(self, words: Parameters, *, enabled: bool) -> None:
         target = _value(words)
@@ -194,19 +215,14 @@ class Script:
     def _batch_edit(self, words: Parameters) -> None:
         kind, _, pattern = _value(words).partition(".")
         kind, self._active = kind.lower(), None
-        if kind not in PROPERTIES or not (properties := list(_topological(kind, words))):
+        if kind not in PROPERTIES or not (properties := list(properties_read(kind, words))):
             return
-        # Anything richer could make the matching take exponential time.
-        repeats = sum(map(pattern.count, "*+?"))
-        try:
-            if len(pattern) > 1000 or repeats > 2 or not _SIMPLE_PATTERN.fullmatch(pattern):
-                raise re.error("too rich")
-            wanted = re.compile(pattern, re.IGNORECASE)
-        except re.error:
+        if (simple := simple_pattern(pattern)) is None:
             raise ScriptError(
                 f"the pattern {quoted(pattern)} is not supported. Use no groups and at most two "
                 'repeats, or "edit" each element.'
-            ) from None
+            )
+        wanted, repeats = simple
         for name, element in self.named[kind].items():
             self._spend(len(properties) + len(name[:200]) ** (repeats + 1) // 5000)
             if wanted.search(name[:200]):
@@ -216,15 +232,33 @@ class Script:
         for name, value in words:
             if name.startswith("allowd"):
                 self._allow_duplicates = is_yes(value)
+            elif name.startswith(("defaultb", "basef")):
+                self.frequency_hz = number(value)
+            elif name.startswith("voltageb"):
+                self.voltage_bases_kv = [kv for item in items(value)[:100] if (kv := number(item))]
+            elif name.startswith("controlm"):
+                self.controls.are_on = not value.lower().startswith("o")
             elif name == "datapath":
                 frame = self._frames[-1]
                 frame.folder = posixpath.join(frame.folder, value.replace("\\", "/"))[-1000:]
 
-    def _clear(self) -> None:
+    def _solve(self, words: Parameters) -> None:
+        self._set(words)
+        self.controls.settle()
+
+    def _reset(self, words: Parameters) -> None:
+        if _value(words)[:1].lower() in ("", "c"):
+            self._spend(sum(len(self.named[kind]) for kind in CONTROLS))
+            self.controls.reset()
+
+    def _clear(self, keep: Iterable[str] = ()) -> None:
         if self.named["line"]:
             self.warnings["The script builds several circuits; only the last was read."] = None
         self.elements, self._active = [], None
+        kept = {kind: self.named[kind] for kind in keep}
         self.named.clear()
+        self.named.update(kept)
+        self.controls = Controls(self.named)
 
     def _warn_of_reduction(self) -> None:
         self.warnings['"reduce" and "remove" were not applied; the circuit was read whole.'] = None
@@ -264,15 +298,3 @@ class Script:
 
 def _value(words: Parameters) -> str:
     return next(words, ("", ""))[1]
-
-
-def _topological(kind: str, words: Parameters) -> Iterator[Parameter]:
-    """Properties under their full names. A value without a name is for the next property."""
-    names = PROPERTIES[kind]
-    at: int | None = -1
-    for name, value in words:
-        if not value:
-            return
-        at = expand(name[:40], names) if name else None if at is None else at + 1
-        if at is not None and at < len(names) and names[at] in TOPOLOGICAL:
-            yield names[at], value

@@ -4,6 +4,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 
 from app.readers.context import File
@@ -29,12 +30,23 @@ _BINARY: dict[str, Callable[[float, float], float]] = {
     "*": operator.mul,
     "/": operator.truediv,
     "^": math.pow,
+    "atan2": lambda y, x: math.degrees(math.atan2(y, x)),
 }
 _UNARY: dict[str, Callable[[float], float]] = {
     "sqrt": math.sqrt,
     "sqr": lambda x: x * x,
     "inv": lambda x: 1 / x,
+    "ln": math.log,
+    "log10": math.log10,
+    "exp": math.exp,
+    "sin": lambda degrees: math.sin(math.radians(degrees)),
+    "cos": lambda degrees: math.cos(math.radians(degrees)),
+    "tan": lambda degrees: math.tan(math.radians(degrees)),
+    "asin": lambda x: math.degrees(math.asin(x)),
+    "acos": lambda x: math.degrees(math.acos(x)),
+    "atan": lambda x: math.degrees(math.atan(x)),
 }
+_SIMPLE_PATTERN = re.compile(r"(?:(?:[\w.#@:/ -]|\\[dw.\-_]|\[\^?\w(?:\w|-\w)*\])[*+?]?|[\^$|])+")
 
 
 def statements(file: File, text: str) -> Iterator[tuple[int, str]]:
@@ -78,6 +90,8 @@ def is_yes(value: str) -> bool:
 
 def number(value: str) -> float | None:
     """A number, or arithmetic in reverse Polish notation such as "0.4 3 sqrt /"."""
+    with suppress(ValueError):
+        return plain if math.isfinite(plain := float(value)) else None
     stack: list[float] = []
     try:
         for word in value.lower().replace(",", " ").split():
@@ -86,8 +100,21 @@ def number(value: str) -> float | None:
                 stack.append(_BINARY[word](stack.pop(), right))
             elif word in _UNARY:
                 stack.append(_UNARY[word](stack.pop()))
+            elif word == "swap":
+                stack += [stack.pop(), stack.pop()]
+            elif word in ("rollup", "rolldn"):
+                stack = [*stack, stack[-1]] if word == "rollup" else stack[:-1]
             else:
                 stack.append(math.pi if word == "pi" else float(word))
     except (ArithmeticError, IndexError, ValueError):
         return None
     return stack[-1] if stack and math.isfinite(stack[-1]) else None
+
+
+def simple_pattern(pattern: str) -> tuple[re.Pattern[str], int] | None:
+    """A regular expression and its number of repeats. A richer one could take exponential time."""
+    repeats = sum(map(pattern.count, "*+?"))
+    if len(pattern) <= 1000 and repeats <= 2 and _SIMPLE_PATTERN.fullmatch(pattern):
+        with suppress(re.error):
+            return re.compile(pattern, re.IGNORECASE), repeats
+    return None
