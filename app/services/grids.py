@@ -1,7 +1,7 @@
 """Makes any grid of one request from its index."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -57,11 +57,12 @@ class GridMaker:
         profiles = self.profiler.standalone_options() if self.profiler else None
         return self.request.model_copy(update={"model": self.ready.document, "profiles": profiles})
 
-    @property
+    @cached_property
     def mean_consumers(self) -> float:
-        """An upper bound."""
-        size = self.request.size()
-        return min(self.sampler.mean_vertices, size.high if size else math.inf)
+        """Of the first few grids, so exact for a small request that does not search."""
+        request, some = self.request, self.grids_in(30_000)
+        count = some if request.searched_columns() else min(request.count or 1, some)
+        return float(self.trees(request.start + np.arange(count)).forest.consumers.mean())
 
     @property
     def batch_size(self) -> int:

@@ -158,7 +158,9 @@ class Simulation:
             "model_id": self.ready.model_id,
             "model": self.ready.document.model_dump(),
             "seed": self.seed,
-            "options": options,
+            "options": {
+                name: options[name] for name in SimulateRequest.model_fields if name in options
+            },
             "warnings": self.warnings(),
             **({"examined": self.examined} if self.search else {}),
             **listing.fields(request.format),

@@ -1,5 +1,6 @@
 """What `gridgrove simulate` writes, and where."""
 
+import csv
 import io
 import json
 import re
@@ -126,3 +127,43 @@ def test_an_unknown_extension_is_not_taken_for_json(refused):
 def test_the_first_missed_limit_is_shown(run):
     result = run("simulate --seed 1 --consumers 100 --pv-share 1 --pv-kw 20 -o pv.dss")
     assert "1 grid(s) miss a limit. Grid 0: The highest voltage" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--where reach_m>=300 --where reach_m<=400 --where height<6",
+        "--where reach_m=300..400,height=..5",
+        '--where {"reach_m":{"min":300,"max":400},"height":{"max":5}}',
+    ],
+)
+def test_ways_to_write_conditions(api, run, flags):
+    where = {"reach_m": {"min": 300, "max": 400}, "height": {"max": 5}}
+    expected = api.post("/simulate", json={"seed": 1, "count": 9, "where": where})
+    result = run(f"simulate --seed 1 --count 9 {flags}")
+    assert result.stdout_bytes == expected.content
+    assert f"Examined {expected.json()['examined']} grids to find 9" in result.stderr
+
+
+@pytest.mark.parametrize("condition", ["height", "height=tall", "{", "height>1,height>2"])
+def test_a_condition_that_cannot_be_read(refused, condition):
+    assert "--where" in refused("simulate --where", condition, code=2)
+
+
+def test_the_weakest_grid_is_named_with_its_worst_bus(run):
+    table = run("simulate --seed 1 --count 200 --format summary").stdout
+    weakest = min(csv.DictReader(io.StringIO(table)), key=lambda row: float(row["min_voltage_pu"]))
+    said = run("simulate --seed 1 --weakest-of 200 -o weakest.svg").stderr
+    assert f"grid {weakest['index']}, with min_voltage_pu {weakest['min_voltage_pu']}." in said
+    assert f"worst bus is {weakest['worst_bus']}," in said
+
+
+def test_flags_reach_the_nested_options(api, run):
+    flags = "--hosting-max-voltage-pu 1.1 --no-hosting-balanced --start-date 2025-06-01 --days 2"
+    request = {
+        "hosting_capacity": {"max_voltage_pu": 1.1, "balanced": False},
+        "profiles": {"start": "2025-06-01", "days": 2},
+    }
+    expected = api.post("/simulate", json=request | {"seed": 2, "format": "summary"})
+    run(f"simulate --seed 2 --format summary {flags} -o study/")
+    assert Path("study/summary.csv").read_bytes() == expected.content
