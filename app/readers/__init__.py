@@ -1,7 +1,15 @@
 """From the files that people have to raw networks. Uploads are only ever parsed as data."""
 
 from app.readers.options import ReadLimits, ReadOptions
-from app.readers.reading import read_files
+from app.readers.reading import preview_files, read_files
 from app.readers.upload import FileReport, Reading, Upload
 
-__all__ = ["FileReport", "ReadLimits", "ReadOptions", "Reading", "Upload", "read_files"]
+__all__ = [
+    "FileReport",
+    "ReadLimits",
+    "ReadOptions",
+    "Reading",
+    "Upload",
+    "preview_files",
+    "read_files",
+]

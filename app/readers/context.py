@@ -8,6 +8,7 @@ from app.core.errors import InputError, Place, TooLargeError, quoted
 from app.core.network import Network
 from app.readers.assemble.inventory import Inventory
 from app.readers.options import ReadLimits, ReadOptions
+from app.readers.upload import TableReport
 
 _MOST_NOTES = 50
 _FREE_BYTES, _MOST_COMPRESSION = 8 * 2**20, 100
@@ -27,6 +28,9 @@ class File:
     """What its reader found, until that is assembled into `networks`."""
     networks: list[Network] = field(default_factory=list)
     counts: list[tuple[int, int, int]] = field(default_factory=list)
+    totals: list[list[int]] = field(default_factory=list)
+    sizes: list[int] = field(default_factory=list)
+    tables: list[TableReport] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     is_circuit: bool = False

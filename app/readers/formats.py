@@ -20,10 +20,11 @@ from app.readers.interpret import (
 )
 from app.readers.interpret.opendss import reader as opendss
 from app.readers.interpret.recognition import FileFormat, FileSetReader, JsonFormat, Tables
+from app.readers.interpret.tables.layout import known_columns, table_in
 from app.readers.interpret.tables.networks import read_tables
-from app.readers.interpret.tables.table import Table, tables_in
+from app.readers.interpret.tables.table import Table
 from app.readers.open.documents import documents, is_json
-from app.readers.open.sheets import Sheet
+from app.readers.open.sheets import Sheet, open_sheets
 from app.readers.open.text import head
 
 KNOWN = (
@@ -53,12 +54,19 @@ def interpret(files: list[File], context: ReadContext) -> None:
     for read_set in _FILE_SETS:
         tables += read_set(_unread(files), context) or []
     sheets: list[Sheet] = []
-    for found in for_each(lambda file: _read_file(file, context, sheets), _unread(files)):
-        tables += found or []
-    for found in for_each(lambda group: _read_sheets(group, context), _together(sheets)):
-        tables += found
-    order = {file: at for at, file in enumerate(files)}
-    read_tables(sorted(tables, key=lambda table: order[table.file]), context)
+
+    def read_each_file() -> None:
+        for found in for_each(lambda file: _read_file(file, context, sheets), _unread(files)):
+            tables.extend(found or [])
+
+    def read_all_tables() -> None:
+        for found in for_each(lambda group: _read_sheets(group, context), _together(sheets)):
+            tables.extend(found)
+        order = {file: at for at, file in enumerate(files)}
+        read_tables(sorted(tables, key=lambda table: order[table.file]), context, files)
+
+    # One refusal names the problems of both steps.
+    for_each(lambda step: step(), [read_each_file, read_all_tables])
 
 
 def _unread(files: list[File]) -> list[File]:
@@ -77,8 +85,9 @@ def _read_file(file: File, context: ReadContext, sheets: list[Sheet]) -> Tables:
             if tables or file.inventories or file.networks:
                 file.format = file.format or name
             return tables
-    if (found := tables_in(file, context)) is not None:
-        return found
+    if (found := open_sheets(file, context, known_columns(file, context))) is not None:
+        sheets += found
+        return None
     is_blank = not file.data[:1000].strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
     file.note("Left out: it is empty." if is_blank else f"Left out: it is not {KNOWN}.")
     return None
@@ -121,4 +130,4 @@ def _read_sheets(sheets: list[Sheet], context: ReadContext) -> list[Table]:
                 sheet.file.format = name
             sheets = [sheet for sheet in sheets if sheet in rest]
             break
-    return []
+    return [table_in(sheet, context) for sheet in sheets]

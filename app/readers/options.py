@@ -52,7 +52,7 @@ ROLES_OF: dict[Kind, tuple[Role, ...]] = {
         "network", "bus", "kind", "root", *_DEMAND, *_STATE, "voltage", "kva", "unsurveyed",
         *_POINT,
     ),
-    "cables": (*_CABLE, "unit"),
+    "cables": (*_CABLE, "name", "unit"),
     "counts": ("generation", "offspring", "count"),
     "totals": ("network", "generation", "vertices"),
     "sizes": ("network", "consumers", "count"),
@@ -89,6 +89,8 @@ class ReadOptions:
     decimal: Literal[".", ","] | None = None
     length_unit: LengthUnit | None = None
     """Of the lengths for which the file states no unit."""
+    units: Mapping[Role, str] = field(default_factory=dict)
+    """Of the other columns of numbers whose header states none, such as "ohm/km"."""
     master: str | None = None
     low_voltage_kv: float = 1.0
     split_meshes: bool = False

@@ -26,14 +26,37 @@ def read_files(uploads: Sequence[Upload], options: ReadOptions, limits: ReadLimi
     assemble(plain, context)
     networks = _named_apart(plain)
     counts = _counts(plain)
-    if not networks and counts is None:
+    totals = [network for file in plain for network in file.totals]
+    sizes = [size for file in plain for size in file.sizes]
+    if not (networks or totals or sizes) and counts is None:
         raise _nothing_read(plain)
     for file in plain:
         if file.counts and networks:
             file.warn("Its counts were left out, as the upload holds networks too. Send it alone.")
-    reports = [FileReport(f.name, f.format, len(f.networks), f.notes) for f in files]
+        if (file.totals and counts) or (file.sizes and (counts or totals)):
+            file.warn("It was left out, as other tables say more of the networks. Send it alone.")
     warnings = implausible(plain) + _warnings(files) + _unread_tables(plain)
-    return Reading(networks, counts, reports, warnings)
+    sizes, totals = [] if counts or totals else sizes, [] if counts else totals
+    return Reading(networks, counts, _reports(files), warnings, totals or None, sizes or None)
+
+
+def preview_files(
+    uploads: Sequence[Upload], options: ReadOptions, limits: ReadLimits
+) -> list[FileReport]:
+    """What each file's tables were taken for, even if reading them ends in a refusal."""
+    context = ReadContext(options, limits, sum(len(upload.data) for upload in uploads))
+    files = unpack(uploads, context)
+    try:
+        interpret([file for file in files if file.format is None and not is_clutter(file)], context)
+    except InputError as error:
+        by_place = {file.loc: file for file in files}
+        for problem in error.problems:
+            by_place.get(problem.loc[:2], files[0]).note(problem.msg)
+    return _reports(files)
+
+
+def _reports(files: list[File]) -> list[FileReport]:
+    return [FileReport(f.name, f.format, len(f.networks), f.notes, f.tables) for f in files]
 
 
 def _named_apart(files: list[File]) -> list[Network]:

@@ -4,7 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
+from app.core.errors import listed, quoted
 from app.readers import ReadOptions
+from app.readers.interpret.tables.quantities import scales_of
+from app.readers.interpret.vocabulary import key
 from app.readers.open.text import is_encoding
 from app.readers.options import Kind, LengthUnit, Role, TableOptions
 from app.schemas.base import Schema
@@ -86,6 +89,12 @@ class ReadSettings(Schema):
         description="The unit of lengths for which the file states none. Without it, such lengths "
         "are left out.",
     )
+    units: dict[Role, Annotated[str, Field(max_length=40)]] = Field(
+        default_factory=dict,
+        description="The units of a table's other columns of numbers, where their headers state "
+        "none.",
+        examples=[{"resistance": "ohm/km", "power": "kW"}],
+    )
     master: _Name | None = Field(
         default=None,
         description="The OpenDSS file to start from, where a folder has several that could be.",
@@ -134,6 +143,15 @@ class ReadSettings(Schema):
             raise ValueError('This is not a text encoding. Give one such as "utf-8" or "cp1252".')
         return name
 
+    @field_validator("units")
+    @classmethod
+    def _known_units(cls, units: dict[Role, str]) -> dict[Role, str]:
+        for role, unit in units.items():
+            if key(unit) not in (known := scales_of(role)):
+                fix = f"Give one such as {listed(list(known), 4)}." if known else "Leave it out."
+                raise ValueError(f"{quoted(unit)} is not a unit of {role}. {fix}")
+        return units
+
     def to_options(self, *, open_loops: bool = False) -> ReadOptions:
         """With `open_loops`, transformers that feed one mesh each get their own network."""
         return ReadOptions(
@@ -145,6 +163,7 @@ class ReadSettings(Schema):
             separator=self.separator,
             decimal=self.decimal,
             length_unit=self.length_unit,
+            units=self.units,
             master=self.master,
             low_voltage_kv=self.low_voltage_kv,
             split_meshes=open_loops,

@@ -103,7 +103,7 @@ def assert_read_or_refused(files, options):
     except GridgroveError as error:
         texts = [problem.msg for problem in error.problems]
     else:
-        assert reading.networks or reading.counts
+        assert reading.networks or reading.counts or reading.totals or reading.sizes
         for network in reading.networks:
             assert not any(length < 0 or length == math.inf for length in network.lengths_m or ())
         texts = [*reading.warnings, *(note for file in reading.files for note in file.notes)]

@@ -19,6 +19,7 @@ def test_every_option_can_be_set():
         "length_unit": "ft",
         "master": "m.dss",
         "low_voltage_kv": 20,
+        "units": {"power": "kW"},
         "sheets": ["Cables"],
         "merge_loads": False,
         "phase_suffixes": True,

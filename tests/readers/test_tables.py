@@ -1,5 +1,3 @@
-import math
-
 import pytest
 
 from app.core.errors import TooLargeError
@@ -90,7 +88,7 @@ def test_one_line_reads_the_same_in_any_unit(header, value):
 
 def test_a_unit_is_never_guessed():
     table = {"a.csv": "from,to,length\nr,a,2\n"}
-    assert math.isnan(only(table).lengths_m[0])
+    assert only(table).lengths_m is None
     assert '"length_unit"' in read(table).warnings[0]
     assert only(table, length_unit="km").lengths_m == [2000]
     assert only({"a.csv": "from,to,length,units\nr,a,2,km\na,b,2,M\n"}).lengths_m == [2000, 2]
@@ -112,7 +110,7 @@ def test_a_number_that_reads_two_ways_needs_the_option():
         ('from,to,note\nr,a,"two\nlines"\nr,"b,\nr,c,\n', "csv_syntax", 4),
         ("from,to\nr,a\nb\n", "empty_cell", 3),
         ("from,to\nr,a\n,b\n", "empty_cell", 3),
-        ("network,from,to\nn,r,a\n,r,b\n", "empty_cell", 3),
+        ("network,from,to\nn,r,a\n,s,b\nn,r,c\n", "empty_cell", 3),
         ("from,to,To\nr,a,b\n", "duplicate_column", 1),
         ("from,to\nr,a\n\nnetwork,root\nn,r\n", "second_table", 4),
         ("from,to\nr,a\nr,1.23457E+11\n", "spoilt_id", 3),
@@ -175,16 +173,16 @@ def test_roots_and_loads_join_their_edges():
     )
     assert trees(reading) == {"n": [-1, 0, 0, 1, 1], "star": [-1, 0, 0]}
     assert [file.networks for file in reading.files] == [0, 4, 0, 0, 0, 0]
-    assert [file.format for file in reading.files] == ["csv"] * 3 + [None] * 3
+    assert [file.format for file in reading.files] == ["csv"] * 3 + [None, "csv", None]
     (warning,) = reading.warnings
-    assert "'cleaned.csv', 'buscoords.csv', 'pv.csv'" in warning
+    assert "'cleaned.csv', 'pv.csv'" in warning
     assert 'name it "loads"' in reading.files[-1].notes[0]
 
 
 def test_a_table_of_loads_is_never_dropped_unnoticed():
     assert "'loads.csv'" in read({"e.csv": FORK, "loads.csv": "who,where\n1,a\n"}).warnings[0]
     assert "'b/loads.csv'" in read({"a/e.csv": FORK, "b/loads.csv": "bus\na\n"}).warnings[0]
-    files = {"e.csv": "network,from,to\nn,r,a\n", "loads.csv": "network,bus\nN,a\n"}
+    files = {"e.csv": "network,from,to\nn,r,a\n", "loads.csv": "network,bus\nm,a\n"}
     assert refusal(files).type == "unknown_network"
 
 

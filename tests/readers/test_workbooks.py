@@ -29,7 +29,7 @@ def test_sheets_of_edges_roots_and_loads(book):
     assert edges(network) == [("8", "08"), ("8", "9")]
     assert (network.root, network.loads) == ("9", ["08", "8"])
     assert reading.files[0].format == book.__name__
-    assert "Left out the sheet 'Notes'" in reading.files[0].notes[0]
+    assert "Left out the sheet 'Notes'" in reading.files[0].notes[-1]
 
 
 @pytest.mark.parametrize("book", [xlsx, xls])

@@ -8,7 +8,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.context import File, ReadContext
-from app.readers.interpret.graphs import Attributes, Graph, networks_of
+from app.readers.interpret.graphs import Attributes, Graph, add_graph
 from app.readers.open.markup import refuse_repeats
 from app.readers.open.sheet import Number
 from app.readers.open.text import decode, is_encoding
@@ -43,7 +43,7 @@ def read(file: File, context: ReadContext) -> None:
             "xml_syntax",
         ) from None
     for graph in builder.graphs:
-        file.networks += networks_of(file, graph, context)
+        add_graph(file, graph, context)
 
 
 class _Builder:

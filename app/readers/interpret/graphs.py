@@ -1,16 +1,16 @@
-"""What GraphML and node-link JSON share: a graph with attributes becomes networks."""
+"""What GraphML and node-link JSON share: a graph with attributes is two tables."""
 
-from array import array
 from dataclasses import dataclass, field
-from itertools import compress
 
-from app.core.errors import listed, quoted
-from app.core.network import Network
+from app.core.errors import listed
+from app.readers.assemble.inventory import Inventory
 from app.readers.context import File, ReadContext
-from app.readers.interpret.tables import cells
-from app.readers.interpret.tables.edges import Draft, finish, repeated
-from app.readers.interpret.tables.headers import Header, Kind, roles_of
-from app.readers.interpret.tables.table import MOST_COLUMNS, Table
+from app.readers.interpret.tables.marks import root_marks
+from app.readers.interpret.tables.networks import drafts_of
+from app.readers.interpret.tables.records import table_of
+from app.readers.interpret.tables.wiring import CableTypes
+from app.readers.open.sheet import text_of
+from app.readers.options import Role
 
 Attributes = dict[str, object]
 
@@ -23,63 +23,39 @@ class Graph:
     edges: list[tuple[str, str, Attributes]] = field(default_factory=list)
 
 
-def networks_of(file: File, graph: Graph, context: ReadContext) -> list[Network]:
+def add_graph(file: File, graph: Graph, context: ReadContext) -> None:
     """Attributes are understood under the same names as the columns of a table."""
-    edges = _table(file, "edges", [attributes for _, _, attributes in graph.edges], context)
-    nodes = _table(file, "buses", list(graph.nodes.values()), context)
-    name = cells.text_of(graph.attributes.get("name")) or file.title
-    lengths = cells.lengths_m(edges, context.options)
-    draft = Draft(edges, None, Network(name, file.loc, lengths_m=None if lengths is None else []))
-    is_open = cells.out_of_use(edges)
-    for at, (a, b, _) in enumerate(graph.edges):
-        if is_open and is_open[at]:
-            draft.opened.append((a, b))
-            continue
-        draft.network.sources.append(a)
-        draft.network.targets.append(b)
-        if lengths and draft.network.lengths_m is not None:
-            draft.network.lengths_m.append(lengths[at])
-    if draft.opened:
-        file.note(f"Left out {len(draft.opened):,} edge(s) marked as open or out of service.")
-    draft.roots = _roots(file, graph, nodes, context)
-    if (counts := cells.consumers(nodes, context.options)) is not None:
-        draft.add_loads(repeated(nodes, list(graph.nodes), counts, context))
-    joined = {node for a, b, _ in graph.edges for node in (a, b)}.union(draft.roots)
-    if alone := [node for node in graph.nodes if node not in joined]:
-        file.warn(f"Left out {len(alone):,} node(s) that are on no edge: {listed(alone)}.")
-    return finish(draft, context)
-
-
-def _table(file: File, kind: Kind, items: list[Attributes], context: ReadContext) -> Table:
-    names = list(dict.fromkeys(name for item in items for name in item))[:MOST_COLUMNS]
-    positions = roles_of(names, context.options.columns)
-    used = (
-        ("length", "unit", "open", "closed", "status")
-        if kind == "edges"
-        else ("root", "kind", "load", "consumers")
-    )
-    positions = {role: at for role, at in positions.items() if role in used}
-    columns = {
-        role: [cells.text_of(item.get(names[at])).strip() for item in items]
-        for role, at in positions.items()
+    name = text_of(graph.attributes.get("name")) or file.title
+    root = text_of(graph.attributes.get("root"))
+    ends: dict[Role, list[str]] = {
+        "from": [a for a, _, _ in graph.edges],
+        "to": [b for _, b, _ in graph.edges],
     }
-    for role, at in positions.items():
-        file.note(f"Used the attribute {quoted(names[at])} as {role}.")
-    numbers = array("q", range(1, len(items) + 1))
-    item = "edge" if kind == "edges" else "node"
-    return Table(file, None, Header(kind, positions, names, []), None, columns, numbers, item)
+    records = [attributes for _, _, attributes in graph.edges]
+    edges = table_of(file, None, "edges", records, context, given=ends, item="edge")
+    records, buses = list(graph.nodes.values()), list(graph.nodes)
+    nodes = table_of(file, None, "buses", records, context, given={"bus": buses}, item="node")
+    edges.has_exact_ids = nodes.has_exact_ids = True
+    nodes.drop("network")
+    if list(edges.header.groupings) == ["feeder"]:  # The feeders of one graph hang together.
+        edges.drop("network")
+    if root:
+        nodes.columns["root"] = [str(int(bus == root)) for bus in buses]
+    roots = {bus for bus, is_root in zip(buses, root_marks(nodes), strict=True) if is_root}
+    if not graph.edges:
+        _add_lone_roots(file, name, [root] if root else buses if len(buses) == 1 else [*roots])
+    elif alone := graph.nodes.keys() - {*ends["from"], *ends["to"], *roots}:
+        file.warn(f"Left out {len(alone):,} node(s) that are on no edge: {listed(sorted(alone))}.")
+    drafts = drafts_of([edges, nodes], CableTypes({}), context) if graph.edges else []
+    for draft in drafts:
+        inventory = draft.inventory
+        inventory.name, inventory.directed = draft.label or name, graph.directed
+        if root and len(drafts) == 1 and not inventory.roots:
+            inventory.add_root(root)
+        file.inventories.append(inventory)
 
 
-def _roots(file: File, graph: Graph, nodes: Table, context: ReadContext) -> list[str]:
-    if root := cells.text_of(graph.attributes.get("root")):
-        return [root]
-    roots = list(compress(graph.nodes, cells.root_marks(nodes)))
-    if not roots and len(graph.nodes) == 1 and not graph.edges:
-        return list(graph.nodes)
-    if not roots and not graph.directed and graph.edges and context.options.root is None:
-        raise file.error(
-            'the graph is undirected and marks no root. Set "root" to the transformer\'s node, '
-            f"one of {listed(list(graph.nodes), 3)}, or give that node the attribute root = true.",
-            "no_root",
-        )
-    return roots
+def _add_lone_roots(file: File, name: str, roots: list[str]) -> None:
+    file.inventories.append(inventory := Inventory(name, directed=True))
+    for root in sorted(roots):
+        inventory.add_root(root)

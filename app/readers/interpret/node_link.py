@@ -6,7 +6,7 @@ from typing import Any
 from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.context import File, ReadContext
-from app.readers.interpret.graphs import Graph, networks_of
+from app.readers.interpret.graphs import Graph, add_graph
 from app.readers.open.documents import as_list, as_object, flag, identifier
 
 
@@ -39,7 +39,7 @@ def read(file: File, document: Any, context: ReadContext) -> None:
             (source, _id(file, link.get("target", link.get("to")), "edge", at), link)
         )
     _resolve_positions(file, graph)
-    file.networks += networks_of(file, graph, context)
+    add_graph(file, graph, context)
 
 
 def _id(file: File, value: Any, *place: str | int) -> str:

@@ -122,7 +122,7 @@ def _parse(file: File, data: bytes) -> list[Any]:
         raise RuntimeError(f"The workbook parser did not start: {complaint.decode()}")
     found = "the parser gave up" if process.returncode else marshal.loads(answer)
     is_full = process.returncode == calamine_process.OUT_OF_MEMORY or b"memory alloc" in complaint
-    if is_full or found in ("row number overflow", "column number overflow"):
+    if is_full or (isinstance(found, str) and re.search("number overflow|limit exceeded", found)):
         raise _too_large(file, "cells far outside its tables, or is damaged")
     if isinstance(found, str):
         raise _damaged(file, found)

@@ -3,36 +3,56 @@
 import re
 
 from app.core.errors import listed, quoted
-from app.readers.interpret.tables.headers import Columns, Kind, key
+from app.readers.interpret.tables import marks
 from app.readers.interpret.tables.table import Table
-from app.readers.options import Role
+from app.readers.interpret.vocabulary import key, words
+from app.readers.options import Kind, Role
 
-_STATE = r"status$|state$|energi[sz]ed|inservice|inuse|abandoned|^open|open$"
-_AMOUNT = (
-    r"^(?:n|no|nr|num|number|total)?(?:of)?"
-    r"(?:connections|meters|dwellings|flats|premises|homes|houses|customers|consumers)(?:count)?$"
-)
-_DOUBTS: list[tuple[tuple[Kind, ...], Role, str, str]] = [
-    (("edges",), "network", r"substation|transformer|trafo|^station", "tells networks apart"),
-    (("edges",), "length", r"length|^dist|^span|^(?:km|m|ft)$", "holds lengths"),
-    (("edges", "loads"), "status", _STATE, "says what is open or out of service"),
-    (("edges", "loads", "buses"), "consumers", _AMOUNT, "counts consumers"),
-    (("loads",), "consumers", r"^(?:count|number|quantity|qty|units)$", "counts consumers"),
+_DOUBTS: list[tuple[tuple[Kind, ...], Role, str]] = [
+    (("edges",), "network", "tells networks apart"),
+    (("edges",), "length", "holds lengths"),
+    (("edges", "switches", "loads"), "status", "says what is open or out of service"),
+    (("edges", "loads", "buses"), "consumers", "counts consumers"),
+    (("edges",), "voltage", "gives voltages"),
 ]
-"""In these kinds of table, while this role has no column, such a header might be its."""
+"""In these kinds of table, while this role has no column, a header in `doubts` might be its."""
+_STATES: tuple[Role, ...] = ("open", "closed", "status")
 
 
-def report_unused(table: Table, columns: Columns) -> None:
+def report_unused(table: Table) -> None:
     header = table.header
-    used = set(header.positions.values())
-    unused = [cell for at, cell in enumerate(header.cells) if cell and at not in used]
+    used = {*header.positions.values(), *header.groupings.values()}
+    unused = {at: cell for at, cell in enumerate(header.cells) if cell and at not in used}
     if unused:
-        table.note(f"Not used: {listed(unused, 20)}.")
-    for kinds, role, pattern, meaning in _DOUBTS:
-        if header.kind in kinds and role not in header.positions and role not in columns:
-            for name in [cell for cell in unused if re.search(pattern, key(cell))][:1]:
+        table.note(f"Not used: {listed(list(unused.values()), 20)}.")
+    for kinds, role, meaning in _DOUBTS:
+        if table.kind in kinds and role not in table.columns and table.is_free(role):
+            suspects = (cell for at, cell in unused.items() if _is_suspect(table, role, at))
+            if name := next(suspects, None):
                 table.note(
                     f'The column {quoted(name)} was not used. If it {meaning}, set "columns" to '
                     f'{{"{role}": "<header>"}}; if not, to {{"{role}": null}}.',
                     warn=True,
                 )
+    if table.kind == "switches" and table.columns.keys().isdisjoint(_STATES):
+        table.note(
+            "No column says which switches are open, so all were taken as closed.", warn=True
+        )
+
+
+def _is_suspect(table: Table, role: Role, at: int) -> bool:
+    name = key(table.header.cells[at])
+    cells = [row[at].strip() for _, row in table.source.top[1:] if at < len(row)]
+    if all(map(marks.is_missing, cells)) and len(table.numbers) <= len(cells):
+        return False
+    if role == "status" and any(marks.is_one(cell, "open") for cell in cells):
+        return True
+    if role == "consumers":
+        return name in words("doubts", role) or (
+            table.kind == "loads" and name in words("doubts", "amounts")
+        )
+    if role == "network" and table.joins_all:
+        return False
+    return bool(re.search("|".join(words("doubts", role)), name)) or (
+        role == "length" and name in ("m", "km", "ft")
+    )

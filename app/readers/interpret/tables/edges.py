@@ -1,135 +1,198 @@
-"""A table of edges becomes networks, one for each name in its network column."""
+"""A table of edges becomes inventories, one for each name in its network column."""
 
-from collections.abc import Iterable
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from functools import partial
+from itertools import chain
 
-from app.core.errors import InputError, listed, quoted
-from app.core.network import Network, tops
-from app.readers.assemble.supplies import divide
+from app.core.errors import InputError, Place, listed, quoted
+from app.core.nameplates import TransformerData
+from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import ReadContext
-from app.readers.interpret.tables import cells
-from app.readers.interpret.tables.headers import key
+from app.readers.interpret.tables import marks, wiring
+from app.readers.interpret.tables.network_names import runs
+from app.readers.interpret.tables.quantities import lengths_m
 from app.readers.interpret.tables.table import Table
+from app.readers.interpret.vocabulary import meanings
 from app.readers.options import Role
-
-_NO_PARENT = {"-1", "NA", "N/A", "NaN", "nan", "NULL", "null", "None", "none", "-"}
 
 
 @dataclass(eq=False)
 class Draft:
-    """A network that other tables may still add roots and loads to."""
+    """The edges of one network in one table. Other tables may still add to its inventory."""
 
     table: Table
     label: str | None
     """Its name in the network column, if there is one."""
-    network: Network
-    roots: list[str] = field(default_factory=list)
-    opened: list[tuple[str, str]] = field(default_factory=list)
+    inventory: Inventory
+    nameplates: list[TransformerData] = field(default_factory=list)
+    """Of transformers that name this network, but no bus."""
+    unit_names: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    """Of the transformers on each root."""
+    dead_ends: list[str] = field(default_factory=list)
+    """Where a main ends without a service, if the services have a table of their own."""
 
-    def add_loads(self, buses: list[str]) -> None:
-        if self.network.loads is None:
-            self.network.loads = []
-        self.network.loads += buses
+    def edges(self) -> Iterator[tuple[str, str]]:
+        """Those that are closed."""
+        yield from zip(self.inventory.starts, self.inventory.ends, strict=True)
+        yield from self.inventory.closed_switches
 
-
-def runs(table: Table) -> list[tuple[str | None, slice]]:
-    """The stretches of rows that belong to one network."""
-    if "network" not in table.columns:
-        return [(None, slice(0, len(table.numbers)))] if table.numbers else []
-    require(table, "network")
-    found: list[tuple[str | None, slice]] = []
-    start = 0
-    for label, rows in groupby(table.columns["network"]):
-        found.append((label, slice(start, start := start + len(list(rows)))))
-    return found
+    def buses(self) -> set[str]:
+        found = self.inventory
+        pairs = (*found.open_lines, *found.open_switches, *found.closed_switches)
+        windings = (winding.bus for unit in found.transformers for winding in unit.windings)
+        return {*found.starts, *found.ends, *(r.bus for r in found.roots), *windings}.union(*pairs)
 
 
 def require(table: Table, role: Role) -> None:
-    if "" in table.columns[role]:
+    if "" in table.columns.get(role, ()):
         raise _empty_cell(table, table.columns[role].index(""), role)
 
 
-def repeated(table: Table, buses: list[str], counts: list[int], context: ReadContext) -> list[str]:
-    """Each bus once for each of its consumers."""
-    context.edges.spend(total := sum(counts), table.file)
-    context.expand(10 * total, table.file, "it counts very many consumers. Check that column.")
-    return [bus for bus, count in zip(buses, counts, strict=True) for _ in range(count)]
-
-
-def read_edges(table: Table, context: ReadContext) -> list[Draft]:
-    _drop_rows_without_ends(table)
+def drop_rows_without_ends(table: Table) -> None:
     sources, targets = table.columns["from"], table.columns["to"]
-    lengths = cells.lengths_m(table, context.options)
-    is_open = cells.out_of_use(table)
-    consumers = cells.consumers(table, context.options)
+    terms = [{m.term for m in meanings(table.header.name(end))} for end in ("from", "to")]
+    # In a list of buses with their parents, the root has a row with no parent.
+    if lists_parents := "parent" in terms[0] or (
+        table.inferred and sources.count("") < len(sources) / 3
+    ):
+        nobody = _placeholders(sources, targets) | {"-1"}
+        sources[:] = ["" if bus in nobody else bus for bus in sources]
+    if "" in sources:
+        wanted = [bool(a or b) for a, b in zip(sources, targets, strict=True)]
+        _leave_out(table, wanted, "name no bus")
+    if spare := _placeholders(table.columns["to"], table.columns["from"]):
+        wanted = [bus not in spare for bus in table.columns["to"]]
+        _leave_out(table, wanted, f"end at {listed(sorted(spare))}, which is no bus")
+    if not lists_parents:
+        require(table, "from")
+        if nobody := _placeholders(table.columns["from"], table.columns["to"]):
+            table.columns["from"] = ["" if b in nobody else b for b in table.columns["from"]]
+            table.note(
+                f"Rows that start at {listed(sorted(nobody))} were read as roots.", warn=True
+            )
+
+
+def _placeholders(cells: list[str], other_ends: list[str]) -> set[str]:
+    """Such as "-" and "n/a". A bus that is really called NA is at both ends of edges."""
+    short = {cell for cell in set(cells) if 0 < len(cell) < 13 and not cell[-1].isdigit()}
+    found = {cell for cell in short if marks.is_missing(cell) or marks.is_one(cell, "spare")}
+    return found and found - {cell for cell in other_ends if cell.isalpha()}
+
+
+def _leave_out(table: Table, wanted: list[bool], why: str) -> None:
+    if not all(wanted):
+        first = table.numbers[wanted.index(False)]
+        table.note(
+            f"Left out {wanted.count(False):,} row(s) that {why}, from row {first}.", warn=True
+        )
+        table.keep(wanted)
+
+
+def read_edges(table: Table, types: wiring.CableTypes, context: ReadContext) -> list[Draft]:
+    require(table, "network")
+    rows = _Rows(table, types, context)
     drafts: dict[str | None, Draft] = {}
-    for label, rows in runs(table):
+    for label, stretch in runs(table):
         if label not in drafts:
-            lengths_m: list[float] | None = None if lengths is None else []
-            network = Network(label or table.file.title, table.file.loc, lengths_m=lengths_m)
-            drafts[label] = Draft(table, label, network)
-        draft = drafts[label]
-        if consumers is not None:
-            ends = [b or a for a, b in zip(sources[rows], targets[rows], strict=True)]
-            draft.add_loads(repeated(table, ends, consumers[rows], context))
-        _add_rows(draft, rows, lengths, is_open)
+            locate = partial(_place_of, table, label)
+            inventory = Inventory(label or table.file.title, directed=True, locate=locate)
+            drafts[label] = Draft(table, label, inventory)
+        rows.add_to(drafts[label].inventory, stretch)
     _check_lone_buses(table, drafts)
     _add_named_roots(table, drafts)
-    if len(drafts) > 1 and key(table.header.name("network")).startswith("feeder"):
+    if len(drafts) > 1 and _is_by_feeder(table):
         table.note(
             'Each feeder was read as its own network. If they share a transformer, set "columns" '
             'to {"network": null}.',
             warn=True,
         )
     _warn_of_repeats(table, drafts.values())
-    if is_open and any(is_open):
-        table.note(f"Left out {sum(is_open):,} edge(s) marked as open or out of service.")
+    if opened := sum(rows.is_open):
+        table.note(f"Left out {opened:,} edge(s) marked as open or out of service.")
     return list(drafts.values())
 
 
-def finish(draft: Draft, context: ReadContext) -> list[Network]:
-    """Settle the root. With several, there is a network for each."""
-    network = draft.network
-    roots = list(dict.fromkeys(draft.roots))
-    if context.options.root is not None and (network.sources or not roots):
-        roots = [context.options.root]
-    if not roots and draft.opened:
-        # A part behind an open switch has a top of its own, which is no root.
-        starts, ends = zip(*draft.opened, strict=True)
-        found = tops([*network.sources, *starts], [*network.targets, *ends])
-        roots = found if len(found) == 1 else []
-    if not roots and len(found := tops(network.sources, network.targets)) > 1:
-        if not context.options.split_roots:
-            raise _several_roots(draft, found)
-        roots = found
-    if len(roots) > 1:
-        names = {root: f"{network.name[:1000]}/{root}" for root in roots}
-        return divide(draft.table.file, network, names, split=context.options.split_meshes)
-    network.root = roots[0] if roots else None
-    return [network]
+class _Rows:
+    """What each row says. A list is empty if no column says it."""
+
+    def __init__(self, table: Table, types: wiring.CableTypes, context: ReadContext) -> None:
+        options = context.options
+        self.sources, self.targets = table.columns["from"], table.columns["to"]
+        self.lengths = lengths_m(table, options) or []
+        self.cables = wiring.cables(table, types, options) or []
+        self.is_open = marks.out_of_use(table) or []
+        self.consumers = marks.consumers(table)
+        self.unsurveyed = marks.unsurveyed(table)
+        self.kv = _voltages(table, context)
+        self.is_transformer = marks.rows_of_sort(table, "root")
+        self.is_switch = marks.rows_of_sort(table, "switch")
+        if table.kind == "switches":
+            self.is_switch = [True] * len(self.sources)
+        self.nameplates = wiring.transformers(table, options) if any(self.is_transformer) else []
+        columns = (self.is_open, self.kv, self.is_transformer, self.is_switch)
+        self.are_plain = not any(chain(*columns)) and all(self.sources) and all(self.targets)
+
+    def add_to(self, inventory: Inventory, rows: slice) -> None:
+        sources, targets = self.sources[rows], self.targets[rows]
+        if self.are_plain:
+            inventory.add_lines(sources, targets, self.lengths[rows], self.cables[rows])
+        else:
+            for row in range(rows.start, rows.stop):
+                self._add_row(inventory, row)
+        if self.consumers is not None:
+            inventory.expect_loads()
+            for a, b, count in zip(sources, targets, self.consumers[rows], strict=True):
+                if count:
+                    inventory.add_load(b or a, customers=count)
+        marked = zip(sources, targets, self.unsurveyed[rows], strict=False)
+        inventory.unsurveyed += [b or a for a, b, is_marked in marked if is_marked]
+
+    def _add_row(self, inventory: Inventory, row: int) -> None:
+        a, b = self.sources[row], self.targets[row]
+        closed = not (self.is_open and self.is_open[row])
+        length = self.lengths[row] if self.lengths else math.nan
+        if not a or not b:
+            inventory.add_root(a or b)
+        elif self.is_transformer[row]:
+            name, windings = f"{inventory.name[:1000]}/{b}", [Terminal(a), Terminal(b)]
+            inventory.add_transformer(name, windings, self.nameplates[row], closed=closed)
+        elif self.is_switch[row] and not (closed and length > 0) and not (self.kv and self.kv[row]):
+            inventory.add_switch(a, b, closed=closed)
+        else:
+            cable, kv = self.cables[row] if self.cables else None, self.kv[row] if self.kv else None
+            inventory.add_line(a, b, length, cable, closed=closed, kv=kv)
 
 
-def _several_roots(draft: Draft, roots: list[str]) -> InputError:
-    table = draft.table
-    message = (
-        f"network {quoted(draft.network.name)} has {len(roots):,} possible roots, as no edge "
-        f"points to {listed(roots)}. Ids are compared as exact text, case included. If it is one "
-        'network, name the transformer\'s bus as "root" or in a roots table. If each is a '
-        'transformer, set "several_roots" to "split".'
-    )
+def _voltages(table: Table, context: ReadContext) -> list[float | None]:
+    """Of the rows above low voltage, and None for the others."""
+    limit = context.options.low_voltage_kv
+    found = wiring.voltages_kv(table, context.options) or []
+    return [kv if kv and kv > limit else None for kv in found]
+
+
+def _is_by_feeder(table: Table) -> bool:
+    return any(meaning.term == "feeder" for meaning in meanings(table.header.name("network")))
+
+
+def _place_of(table: Table, label: str | None, wanted: str) -> Place:
     labels = table.columns.get("network")
-    for row, bus in enumerate(table.columns.get("from", ())):
-        if bus == roots[1] and (labels is None or labels[row] == draft.label):
-            return table.error(message, "several_roots", row, "from")
-    return table.file.error(message, "several_roots")
+    for row, bus in enumerate(table.columns["from"]):
+        if bus == wanted and (labels is None or labels[row] == label):
+            column = (
+                ("column", table.header.name("from")) if "from" in table.header.positions else ()
+            )
+            return *table.place(table.numbers[row]), *column
+    return ()
 
 
 def _warn_of_repeats(table: Table, drafts: Iterable[Draft]) -> None:
     """Networks that number their buses alike would merge, if their column were overlooked."""
-    networks = [draft.network for draft in drafts]
-    edges = sum(len(network.sources) for network in networks)
-    repeats = edges - sum(len(set(zip(n.sources, n.targets, strict=True))) for n in networks)
+    found = [draft.inventory for draft in drafts]
+    edges = sum(len(inventory.starts) for inventory in found)
+    repeats = edges - sum(len(set(zip(n.starts, n.ends, strict=True))) for n in found)
     if repeats > edges / 10:
         table.note(
             f"{repeats:,} row(s) repeat an edge, and were taken as parallel cables. If another "
@@ -138,61 +201,22 @@ def _warn_of_repeats(table: Table, drafts: Iterable[Draft]) -> None:
         )
 
 
-def _drop_rows_without_ends(table: Table) -> None:
-    sources, targets = table.columns["from"], table.columns["to"]
-    if _lists_parents(table):
-        sources[:] = ["" if bus in _NO_PARENT else bus for bus in sources]
-    if "" in sources:
-        wanted = [bool(a or b) for a, b in zip(sources, targets, strict=True)]
-        if not all(wanted):
-            first = table.numbers[wanted.index(False)]
-            table.note(
-                f"Left out {wanted.count(False):,} row(s) that name no bus, from row {first}.",
-                warn=True,
-            )
-            table.keep(wanted)
-    if not _lists_parents(table):
-        require(table, "from")
-
-
-def _lists_parents(table: Table) -> bool:
-    """In a list of buses with their parents, the root has a row with no parent."""
-    return "parent" in key(table.header.name("from"))
-
-
-def _add_rows(
-    draft: Draft, rows: slice, lengths: list[float] | None, is_open: list[bool] | None
-) -> None:
-    network, columns = draft.network, draft.table.columns
-    sources, targets = columns["from"][rows], columns["to"][rows]
-    kept = lengths[rows] if lengths else []
-    if is_open or "" in sources or "" in targets:
-        edges = []
-        for at, (a, b) in enumerate(zip(sources, targets, strict=True)):
-            if not a or not b:
-                draft.roots.append(a or b)
-            elif is_open and is_open[rows.start + at]:
-                draft.opened.append((a, b))
-            else:
-                edges.append(at)
-        sources, targets = [sources[at] for at in edges], [targets[at] for at in edges]
-        kept = [kept[at] for at in edges] if kept else []
-    network.sources += sources
-    network.targets += targets
-    if network.lengths_m is not None:
-        network.lengths_m += kept
-
-
 def _add_named_roots(table: Table, drafts: dict[str | None, Draft]) -> None:
     """A root column names the root's bus on any row. One of yes and no does not say which end."""
-    if "root" not in table.columns or key(table.header.name("root")) in ("isroot", "slack"):
+    if "root" not in table.columns:
         return
     named: dict[str | None, dict[str, None]] = {label: {} for label in drafts}
     for label, rows in runs(table):
         named[label].update((bus, None) for bus in table.columns["root"][rows] if bus)
-    if not any({True, False} == set(map(cells.truth, roots)) for roots in named.values()):
-        for label, roots in named.items():
-            drafts[label].roots += roots
+    for label, roots in named.items():
+        truths = set(map(marks.truth, roots))
+        if truths == {True, False} or (
+            None not in truths and not roots.keys() <= drafts[label].buses()
+        ):
+            return
+    for label, roots in named.items():
+        for root in roots:
+            drafts[label].inventory.add_root(root)
 
 
 def _check_lone_buses(table: Table, drafts: dict[str | None, Draft]) -> None:
@@ -202,15 +226,15 @@ def _check_lone_buses(table: Table, drafts: dict[str | None, Draft]) -> None:
     for row, bus in enumerate(table.columns["to"]):
         if not bus:
             draft = drafts[table.columns["network"][row] if "network" in table.columns else None]
-            if draft.network.sources or len(draft.roots) > 1:
+            if draft.inventory.starts or len(draft.inventory.roots) > 1:
                 raise _empty_cell(table, row, "to")
 
 
 def _empty_cell(table: Table, row: int, role: Role) -> InputError:
     others = [cells[row] for cells in table.columns.values() if cells[row]]
     return table.error(
-        f"the cell is empty in the row with {quoted(', '.join(others))}. Fill it in (a merged "
-        "cell, or a formula that was never calculated, is empty too), or remove the row.",
+        f"the cell is empty in the row with {quoted(', '.join(others))}. Fill it in (a formula "
+        "that was never calculated is empty too), or remove the row.",
         "empty_cell",
         row,
         role,

@@ -1,111 +1,134 @@
 """Tables such as "mains", "services" and "switches" are parts of the same networks."""
 
-import math
 from collections import Counter, defaultdict
-from itertools import compress
+from itertools import chain
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
-from app.readers.context import ReadContext
-from app.readers.interpret.tables.edges import Draft, read_edges
-from app.readers.interpret.tables.table import Table
+from app.core.network import tops
+from app.readers.interpret.tables.connectivity import Pieces
+from app.readers.interpret.tables.edges import Draft
+
+_MOST_PARTS = 12
+"""More tables than this are compared only by the buses that they feed, which takes linear time."""
 
 
-def drafts_of(tables: list[Table], context: ReadContext) -> list[Draft]:
+def join(drafts: list[Draft]) -> list[Draft]:
     """Each table holds its own networks, unless its name or its buses join it to another."""
     by_label: dict[str | None, list[list[Draft]]] = defaultdict(list)
-    groups = _by_name(tables, context)
+    groups = _by_name(drafts)
     for group in groups:
         by_label[group[0].label].append(group)
     for rivals in by_label.values():
         if len(rivals) > 1:
-            _join_by_buses(rivals)
-    drafts = [_merged(group) for group in groups if group]
-    in_file = Counter(table.file for table in {draft.table for draft in drafts})
-    for draft in drafts:
+            _join_hanging(rivals)
+            _join_interwoven([group for group in rivals if group])
+    joined = [_merged(group) for group in groups if group]
+    in_file = Counter(table.file for table in {draft.table for draft in joined})
+    for draft in joined:
         if draft.label is None and draft.table.sheet and in_file[draft.table.file] > 1:
-            draft.network.name += f"/{draft.table.sheet}"
-    return drafts
+            draft.inventory.name += f"/{draft.table.sheet}"
+    return joined
 
 
-def _by_name(tables: list[Table], context: ReadContext) -> list[list[Draft]]:
+def _by_name(drafts: list[Draft]) -> list[list[Draft]]:
     """Together are "north_lines" and "north_switches", but not two tables of one name."""
     groups: list[list[Draft]] = []
-    named: dict[tuple[str, str | None], list[Draft]] = {}
-    for table in tables:
-        is_part = table.subject in ("edges", "links", "roots")
-        for draft in read_edges(table, context):
-            group = named.get((table.stem, draft.label)) if is_part else None
-            if group and group[0].table.title != table.title:
-                group.append(draft)
-                continue
-            groups.append([draft])
-            if is_part:
-                named[table.stem, draft.label] = groups[-1]
+    named: dict[tuple[str | None, str | None], list[Draft]] = {}
+    for draft in drafts:
+        table = draft.table
+        is_part = table.joins_all or table.subject in ("edges", "services", "links", "roots")
+        name = None if table.joins_all else table.stem, draft.label
+        group = named.get(name) if is_part else None
+        if group and (table.joins_all or group[0].table.title != table.title):
+            group.append(draft)
+            continue
+        groups.append([draft])
+        if is_part:
+            named[name] = groups[-1]
     return groups
 
 
-def _join_by_buses(groups: list[list[Draft]]) -> None:
+def _edges(group: list[Draft]) -> list[tuple[str, str]]:
+    return [ends for draft in group for ends in draft.edges()]
+
+
+def _join_hanging(groups: list[list[Draft]]) -> None:
     """Move a group to those that feed all its tops, if nothing else feeds any of its buses.
 
     Networks that only number their buses alike feed the same names, and so stay apart.
     """
-    fed = [{bus for draft in group for bus in draft.network.targets} for group in groups]
+    fed = [{b for _, b in _edges(group)} for group in groups]
     feeders = Counter(bus for buses in fed for bus in buses)
     owner = {bus: at for at, buses in enumerate(fed) for bus in buses if feeders[bus] == 1}
-    home = list(range(len(groups)))
-
-    def home_of(at: int) -> int:
-        while home[at] != at:
-            home[at] = home[home[at]]
-            at = home[at]
-        return at
-
+    homes = Pieces()
     for at, group in enumerate(groups):
         checkpoint()
-        tops = {bus for draft in group for bus in draft.network.sources} - fed[at]
-        if fed[at] <= owner.keys() and tops <= owner.keys() and not any(d.roots for d in group):
-            for top in tops:
-                first, second = sorted((home_of(at), home_of(owner[top])))
-                home[second] = first
+        own_tops = {a for a, _ in _edges(group)} - fed[at]
+        has_roots = any(draft.inventory.roots for draft in group)
+        if fed[at] <= owner.keys() and own_tops <= owner.keys() and not has_roots:
+            for top in own_tops:
+                homes.add(owner[top], at)
+    first: dict[object, list[Draft]] = {}
     for at, group in enumerate(groups):
-        if home_of(at) != at:
-            groups[home_of(at)] += group
+        if (home := first.setdefault(homes.piece_of(at), group)) is not group:
+            home += group
             group.clear()
 
 
+def _join_interwoven(groups: list[list[Draft]]) -> None:
+    """Overhead and underground sections take turns, and need not point the same way."""
+    for home in groups if len(groups) <= _MOST_PARTS else ():
+        others = [group for group in groups if group is not home]
+        while home and (part := next((g for g in others if g and _fit(home, g)), None)):
+            home += part
+            part.clear()
+
+
+def _fit(first: list[Draft], second: list[Draft]) -> bool:
+    """Whether they share a bus, and together have hardly a loop more than apart."""
+    buses = [set().union(*(draft.buses() for draft in group)) for group in (first, second)]
+    if not (shared := buses[0] & buses[1]):
+        return False
+    if any(all(draft.table.kind == "switches" for draft in group) for group in (first, second)):
+        return True
+    a, b = _edges(first), _edges(second)
+    if not a or not b:
+        return False
+    pieces = Pieces(a), Pieces(b)
+    if pieces[0].count == pieces[1].count == 1:
+        # Two whole trees with a root of the same name, such as "busbar", are two networks.
+        roots = [set(tops((x for x, _ in part), (y for _, y in part))) for part in (a, b)]
+        is_named = first[0].label is not None and first[0].table.file is second[0].table.file
+        if not is_named and (shared <= roots[0] & roots[1] or shared.isdisjoint(chain(*roots))):
+            return False
+    loops = Pieces(chain(a, b)).loops - pieces[0].loops - pieces[1].loops
+    return loops <= min(len(a), len(b)) // 20
+
+
 def _merged(group: list[Draft]) -> Draft:
-    draft, *others = group
-    switches = [part for part in group if part.table.subject == "links"]
-    if opened := {frozenset(ends) for part in switches for ends in part.opened}:
-        for part in group:
-            if part not in switches:
-                _open(part, opened)
+    draft, *others = sorted(group, key=lambda part: part.table.kind == "switches")
+    whole, draft.dead_ends = draft.inventory, _dead_ends(group)
     for other in others:
-        _append(draft, other)
+        part = other.inventory
+        whole.add_lines(part.starts, part.ends, part.lengths_m, part.cables)
+        whole.line_kv |= part.line_kv
+        whole.open_lines += part.open_lines
+        whole.closed_switches += part.closed_switches
+        whole.open_switches += part.open_switches
+        whole.transformers += part.transformers
+        whole.roots += part.roots
+        whole.unsurveyed += part.unsurveyed
+        if part.loads is not None:
+            whole.expect_loads().extend(part.loads)
         other.table.note(f"Its edges were added to those of {quoted(draft.table.title)}.")
     return draft
 
 
-def _open(draft: Draft, opened: set[frozenset[str]]) -> None:
-    """A switch that has the ends of a line is on that line."""
-    network = draft.network
-    live = [frozenset(e) not in opened for e in zip(network.sources, network.targets, strict=True)]
-    if not all(live):
-        network.sources = list(compress(network.sources, live))
-        network.targets = list(compress(network.targets, live))
-        network.lengths_m = network.lengths_m and list(compress(network.lengths_m, live))
-        draft.table.note("Left out the edge(s) on which a table of switches has an open one.")
-
-
-def _append(draft: Draft, other: Draft) -> None:
-    first, second = draft.network, other.network
-    if first.lengths_m is not None or second.lengths_m is not None:
-        first.lengths_m = first.lengths_m or [math.nan] * len(first.sources)
-        first.lengths_m += second.lengths_m or [math.nan] * len(second.sources)
-    first.sources += second.sources
-    first.targets += second.targets
-    draft.roots += other.roots
-    draft.opened += other.opened
-    if second.loads is not None:
-        draft.add_loads(second.loads)
+def _dead_ends(group: list[Draft]) -> list[str]:
+    """Beside services, a main that ends without one is hardly a consumer."""
+    mains = [draft for draft in group if draft.table.subject != "services"]
+    if not 0 < len(mains) < len(group):
+        return []
+    degrees = Counter(chain.from_iterable(_edges(group)))
+    return [b for _, b in _edges(mains) if degrees[b] == 1]

@@ -1,45 +1,34 @@
-"""Tables of roots, loads and buses join the edges that lie beside them."""
+"""Find the network that a row of roots, loads or buses is about."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from functools import cached_property
-from itertools import compress
 
 from app.core.budget import checkpoint
 from app.core.errors import listed
-from app.core.network import Network
-from app.readers.context import ReadContext
-from app.readers.interpret.tables import cells
-from app.readers.interpret.tables.edges import Draft, repeated, require, runs
+from app.readers.assemble.inventory import Inventory
+from app.readers.context import File, ReadContext
+from app.readers.interpret.tables.edges import Draft
+from app.readers.interpret.tables.network_names import runs
 from app.readers.interpret.tables.table import Table
 from app.readers.options import Role
 
 _SEPARATE = "Add a network column to each table, or give each network's tables their own folder."
 
 
-def attach(tables: list[Table], drafts: list[Draft], context: ReadContext) -> None:
-    """Add roots and loads to `drafts`, and a draft for each transformer that has no edge."""
-    index = _Index(drafts, context)
-    for table in sorted(tables, key=lambda table: table.header.kind != "roots"):
-        if drafts:
-            _attach(table, index, context)
-        else:
-            table.note("Left out, as no table of edges lies in the same folder.", warn=True)
-
-
-class _Index:
-    """Finds the network that a row is about."""
-
+class Matcher:
     def __init__(self, drafts: list[Draft], context: ReadContext) -> None:
         self.drafts = drafts
         self.context = context
         self.labelled = {draft.table.stem for draft in drafts if draft.label}
         self.without_loads: dict[Table, list[Draft]] = defaultdict(list)
         self.by_stem: dict[str, list[Draft]] = defaultdict(list)
+        self.by_file: dict[File, list[Draft]] = defaultdict(list)
         self.by_label: dict[str, list[Draft]] = defaultdict(list)
         for draft in drafts:
             self.without_loads[draft.table].append(draft)
             self.by_stem[draft.table.stem].append(draft)
+            self.by_file[draft.table.file].append(draft)
             self.by_label[draft.label or draft.table.title].append(draft)
 
     @cached_property
@@ -47,22 +36,27 @@ class _Index:
         found = defaultdict(list)
         for draft in self.drafts:
             checkpoint()
-            network = draft.network
-            for bus in {*network.sources, *network.targets, *draft.roots}.union(*draft.opened):
+            for bus in draft.buses():
                 found[bus].append(draft)
         return found
 
-    def add_without_edges(self, beside: Table, label: str, root: str) -> None:
-        if label not in self.by_label:
-            self.drafts.append(Draft(beside, label, Network(label, beside.file.loc, loads=[])))
-            self.by_label[label].append(self.drafts[-1])
-        self.by_label[label][0].roots.append(root)
+    def near(self, table: Table) -> list[Draft]:
+        """The networks whose table has the same name as this one, or else the same workbook."""
+        return self.by_stem.get(table.stem) or self.by_file.get(table.file) or self.drafts
 
-    def owners(self, table: Table, role: Role) -> Iterator[tuple[Draft | None, slice]]:
-        """By the network's name if both tables give it; or else by the table's, or by the bus."""
-        near = self.by_stem.get(table.stem, self.drafts)
-        has_labels = bool(self.labelled) and (near is self.drafts or table.stem in self.labelled)
-        for label, rows in runs(table):
+    def without_edges(self, beside: Table, label: str) -> Draft:
+        """The network of a transformer that has no edge."""
+        if label not in self.by_label:
+            self.drafts.append(Draft(beside, label, Inventory(label, directed=True, loads=[])))
+            self.by_label[label].append(self.drafts[-1])
+        return self.by_label[label][0]
+
+    def owners(self, table: Table, *roles: Role) -> Iterator[tuple[Draft | None, range]]:
+        """By the network's name if both tables give it; or else by the table's, or by a bus."""
+        near = self.near(table)
+        has_labels = bool(self.labelled) and (near is self.drafts or bool(near[0].label))
+        for label, stretch in runs(table):
+            rows = range(stretch.start, stretch.stop)
             if label is not None and len(near) == 1 and near[0].label == label:
                 yield near[0], rows
             elif label is not None and (has_labels or label in self.by_label):
@@ -70,18 +64,19 @@ class _Index:
             elif len(near) == 1:
                 yield near[0], rows
             else:
-                for row in range(rows.start, rows.stop):
-                    found = self.by_bus.get(table.columns[role][row], [])
-                    yield self._only(table, row, found), slice(row, row + 1)
+                for row in rows:
+                    found = (self.by_bus.get(table.columns[role][row]) for role in roles)
+                    yield self._only(table, row, next(filter(None, found), [])), range(row, row + 1)
 
     def _only(self, table: Table, row: int, found: list[Draft]) -> Draft | None:
         self.context.expand(
             len(found), table.file, f"many networks use the same names. {_SEPARATE}"
         )
         if len(found) > 1:
-            found = [draft for draft in found if draft.table.stem == table.stem] or found
+            same_stem = [draft for draft in found if draft.table.stem == table.stem]
+            found = same_stem or [d for d in found if d.table.file is table.file] or found
         if len(found) > 1:
-            names = listed([draft.network.name for draft in found])
+            names = listed([draft.inventory.name for draft in found])
             raise table.error(
                 f"the row could belong to any of {names}. {_SEPARATE}", "ambiguous_network", row
             )
@@ -92,57 +87,24 @@ class _Index:
 
         The table speaks for the tables of edges in `fed`, or else for those that share its name.
         """
-        near = self.by_stem.get(table.stem, self.drafts)
+        near = self.near(table)
         if not fed:
-            self.context.expand(
-                len(near), table.file, f"many tables of loads are empty. {_SEPARATE}"
-            )
+            cause = f"many tables of loads are empty. {_SEPARATE}"
+            self.context.expand(len(near), table.file, cause)
         for edges in fed or {draft.table for draft in near}:
             for draft in self.without_loads.pop(edges, []):
-                draft.add_loads([])
+                draft.inventory.expect_loads()
 
 
-def _attach(table: Table, index: _Index, context: ReadContext) -> None:
-    kind = table.header.kind
-    role: Role = "root" if kind == "roots" and "root" in table.columns else "bus"
-    require(table, role)
-    if unused := cells.out_of_use(table):
-        table.keep([not mark for mark in unused])
-    buses = table.columns[role]
-    counts = None if kind == "roots" else cells.consumers(table, context.options)
-    has_loads = kind == "loads" or counts is not None
-    is_root = cells.root_marks(table) if kind == "buses" else [kind == "roots"] * len(buses)
-    if kind == "buses" and not has_loads and not any(is_root):
-        is_named = table.subject == "buses"
-        table.note("It marks no root and no consumer, so it was not used.", warn=not is_named)
+def report_strays(table: Table, strays: list[int], role: Role, *, matched: bool) -> None:
+    """Of rows that belong to no network. If no row belongs to one, that is a refusal."""
+    if not strays:
         return
-    fed: dict[Table, None] = {}
-    strays: list[int] = []
-    for draft, rows in index.owners(table, role):
-        if draft is None:
-            strays += range(rows.start, rows.stop)
-            continue
-        fed[draft.table] = None
-        draft.roots += compress(buses[rows], is_root[rows])
-        if has_loads:
-            at = buses[rows]
-            draft.add_loads(repeated(table, at, counts[rows], context) if counts else at)
-    if fed and kind == "roots" and "network" in table.columns:
-        for row in strays:
-            index.add_without_edges(next(iter(fed)), table.columns["network"][row], buses[row])
-    elif strays:
-        _report_strays(table, strays, role, matched=bool(fed))
-    if has_loads:
-        index.expect_loads(table, fed)
-
-
-def _report_strays(table: Table, strays: list[int], role: Role, *, matched: bool) -> None:
     role = "network" if "network" in table.columns else role
     names = listed(list(dict.fromkeys(table.columns[role][row] for row in strays)))
     if not matched:
         raise table.error(
-            f"no table of edges has the {role} {names}. Spell the names alike in every table; "
-            "they are compared as exact text.",
+            f"no table of edges has the {role} {names}. Spell the names alike in every table.",
             "unknown_network",
             strays[0],
             role,

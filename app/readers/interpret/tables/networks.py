@@ -1,109 +1,201 @@
 """Put tables together: those of one folder or one workbook describe the same networks."""
 
-from collections import defaultdict
-from dataclasses import replace
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import chain
 
-from app.core.errors import listed, quoted
-from app.readers.context import ReadContext
-from app.readers.interpret.tables import cells
+from app.core.errors import for_each, listed
+from app.readers.context import File, ReadContext
+from app.readers.interpret.tables import ids, inference, network_names, report, selection
 from app.readers.interpret.tables.doubts import report_unused
-from app.readers.interpret.tables.edges import finish
-from app.readers.interpret.tables.headers import key
-from app.readers.interpret.tables.joining import drafts_of
-from app.readers.interpret.tables.matching import attach
+from app.readers.interpret.tables.edges import Draft, drop_rows_without_ends, read_edges
+from app.readers.interpret.tables.joining import join
+from app.readers.interpret.tables.layout import table_in
+from app.readers.interpret.tables.loads import add_buses, add_loads
+from app.readers.interpret.tables.matching import Matcher
+from app.readers.interpret.tables.rows import fill
+from app.readers.interpret.tables.summaries import read_summary
 from app.readers.interpret.tables.table import Table
-from app.readers.options import Role
+from app.readers.interpret.tables.transformers import add_transformers, settle_nameplates
+from app.readers.interpret.tables.wiring import CableTypes
+from app.readers.interpret.vocabulary import stem_of, words
+from app.readers.options import Kind
 
-_BUS_ROLES: tuple[Role, ...] = ("from", "to", "bus", "root")
-_KEPT_ROLES: tuple[Role, ...] = ("network", "open", "closed", "status")
-_COUNT_ROLES: tuple[Role, ...] = ("generation", "offspring", "count")
+_SUMMARIES = ("counts", "totals", "sizes")
+_LEVELS = words("titles", "high") | words("titles", "low")
 
 
-def read_tables(tables: list[Table], context: ReadContext) -> None:
-    """Give each table's file its networks or its counts."""
-    _check_mapping(tables, context)
+def read_tables(tables: list[Table], context: ReadContext, files: Sequence[File] = ()) -> None:
+    """Give each table's file its inventories or its summaries. `files` are all of the upload."""
+    try:
+        _read(tables, context, {file.folder for file in files if file.inventories or file.networks})
+    finally:
+        for table in tables[: report.MOST_PREVIEWS]:
+            table.file.tables.append(report.preview(table))
+
+
+def _read(tables: list[Table], context: ReadContext, folders_with_circuits: set[str]) -> None:
+    selection.check_options(tables, context.options)
+    selection.apply_choices(tables, context.options)
+    _infer_edges(tables, folders_with_circuits, context)
+    selection.dismiss_by_name(tables)
+    groups = _groups([table for table in tables if not table.dismissed])
+    has_networks = bool(folders_with_circuits) or any(table.kind == "edges" for table in tables)
+    for group in groups:
+        _settle_kinds(group, context, has_networks=has_networks)
+    for_each(lambda table: _fill(table, context), [table for table in tables if table.kind])
+    catalogues = [table for table in tables if table.kind == "cables"]
+    everywhere = CableTypes.of(catalogues, context.options)
+    for group in groups:
+        own = [table for table in group if table.kind == "cables"]
+        types = (
+            CableTypes.of(own, context.options) if 0 < len(own) < len(catalogues) else everywhere
+        )
+        for draft in drafts_of(group, types, context):
+            draft.table.file.inventories.append(draft.inventory)
     for table in tables:
-        if table.header.kind == "counts":
-            _read_counts(table)
-    for group in _groups([table for table in tables if table.header.kind != "counts"]):
-        _transformers_as_roots(group)
-        _drop_other_groupings(group)
-        for table in group:
-            report_unused(table, context.options.columns)
-        cells.tidy_ids([(t, role) for t in group for role in _BUS_ROLES if role in t.columns])
-        cells.tidy_ids([(t, "network") for t in group if "network" in t.columns])
-        drafts = drafts_of([table for table in group if table.header.kind == "edges"], context)
-        attach([table for table in group if table.header.kind != "edges"], drafts, context)
-        for draft in drafts:
-            draft.table.file.networks += finish(draft, context)
-        for table in {draft.table: None for draft in drafts if draft.network.loads is None}:
-            table.note("There are no loads, so every leaf counts as a consumer.")
+        if table.kind in _SUMMARIES:
+            read_summary(table, context)
+        if table.kind:
+            table.file.format = table.file.format or table.source.format
+        elif not table.dismissed and table.source.top:
+            report.say_why_not(table)
 
 
-def _check_mapping(tables: list[Table], context: ReadContext) -> None:
-    """A misspelt header in `columns` must not fall back to the usual names unnoticed."""
-    headers = {key(cell) for table in tables for cell in table.header.cells}
-    for role, name in context.options.columns.items():
-        if tables and isinstance(name, str) and key(name) not in headers:
-            raise tables[0].file.error(
-                f'"columns" gives {quoted(name)} as {role}, but no table has that header. This '
-                f"one has {listed(tables[0].header.cells, 20)}.",
-                "unknown_column",
-            )
+def drafts_of(group: list[Table], types: CableTypes, context: ReadContext) -> list[Draft]:
+    """The networks of filled tables that belong together."""
+    tables = _prepared([t for t in group if t.kind not in ("cables", *_SUMMARIES)], context)
+    drafts = join([d for t in tables if t.has_edges for d in read_edges(t, types, context)])
+    matcher = Matcher(drafts, context)
+    for kind in ("roots", "buses", "loads"):
+        for table in [table for table in tables if table.kind == kind]:
+            if not drafts:
+                table.dismiss("no table of edges lies in the same folder.")
+            elif kind == "roots":
+                add_transformers(table, matcher, context)
+            elif "bus" not in table.columns:
+                table.dismiss("it has coordinates, but no buses.", warn=kind == "loads")
+            elif kind == "buses":
+                add_buses(table, matcher, context)
+            else:
+                add_loads(table, matcher, types, context)
+    for draft in drafts:
+        settle_nameplates(draft, context)
+    _say_what_consumers_are(drafts)
+    return drafts
 
 
-def _read_counts(table: Table) -> None:
-    columns = []
-    for role in _COUNT_ROLES:
-        numbers = [cells.whole_number(cell) for cell in table.columns[role]]
-        if None in numbers:
-            row = numbers.index(None)
-            raise table.error(
-                f"{quoted(table.columns[role][row])} is not a whole number from 0 up. Write it "
-                "in plain digits.",
-                "bad_count",
-                row,
-                role,
-            )
-        columns.append(numbers)
-    table.file.counts += zip(*columns, strict=True)
+def _prepared(group: list[Table], context: ReadContext) -> list[Table]:
+    """The tables that count, with their ids and networks' names as a person would read them."""
+    selection.dismiss_by_content([table for table in group if table.kind], context)
+    _infer_the_rest(group, context)
+    tables = [table for table in group if table.kind]
+    for table in tables:
+        if table.kind == "edges" and not table.has_edges:
+            table.dismiss("its edges have no ends.")
+    tables = [table for table in tables if table.kind]
+    network_names.choose_network_columns(tables)
+    written = [table for table in tables if not table.has_exact_ids]
+    ids.tidy_ids(written, context.options)
+    for table in written:
+        if table.has_edges:
+            drop_rows_without_ends(table)
+    network_names.name_every_row(tables)
+    ids.join_spellings(written)
+    for table in tables:
+        report.say_what_was_used(table)
+        report_unused(table)
+    return tables
+
+
+def _fill(table: Table, context: ReadContext) -> None:
+    if table.item is None:
+        fill(table, context)
+    if table.kind in ("cables", *_SUMMARIES):
+        report.say_what_was_used(table)
+
+
+def _infer_edges(
+    tables: list[Table], folders_with_circuits: set[str], context: ReadContext
+) -> None:
+    """In a table that is named for edges, and in any where nothing beside it holds a network."""
+    settled = {t.file.folder for t in tables if t.kind in ("edges", "counts")}
+    for table in tables:
+        is_alone = table.file.folder not in settled | folders_with_circuits
+        is_named = table.subject in ("edges", "services") and table.kind is None
+        is_open = table.kind in (None, "loads", "buses", "sizes") and table.options.kind is None
+        is_likely = is_named or (table.kind is None and table.subject is None and table.sheet)
+        if table.item is None and is_open and not table.dismissed and (is_alone or is_likely):
+            inference.infer_edges(table, context)
+
+
+def _infer_the_rest(group: list[Table], context: ReadContext) -> None:
+    edges = [table for table in group if table.has_edges]
+    unknown = [table for table in group if not table.kind and not table.dismissed]
+    if edges and unknown:
+        buses = Counter(chain.from_iterable(t.columns[e] for t in edges for e in ("from", "to")))
+        for table in unknown:
+            if table.subject == "links":
+                inference.open_named_lines(table, edges)
+            else:
+                inference.infer_from_buses(table, edges, buses, context)
+        selection.dismiss_copies([table for table in group if table.kind == "loads"])
+    for table in group:
+        if table.kind == "edges":
+            inference.infer_length(table)
+        elif table.kind == "loads" and "bus" in table.columns:
+            inference.infer_consumers(table)
 
 
 def _groups(tables: list[Table]) -> list[list[Table]]:
     """The tables of each folder. A workbook with both edges and their roots or loads is apart."""
     kinds = defaultdict(set)
     for table in tables:
-        kinds[table.file].add(table.header.kind)
-    groups = defaultdict(list)
+        kinds[table.file].add(table.kind if table.item is None else None)
+    folders: dict[str, dict[File | None, list[Table]]] = defaultdict(lambda: defaultdict(list))
     for table in tables:
-        apart = "edges" in kinds[table.file] and len(kinds[table.file]) > 1
-        groups[table.file.name if apart else table.file.folder, apart].append(table)
-    return list(groups.values())
+        own = kinds[table.file]
+        is_apart = "edges" in own and not own.isdisjoint({"roots", "loads", "buses"})
+        folders[table.file.folder][table.file if is_apart else None].append(table)
+    for groups in folders.values():
+        # A list of transformers or meters may lie beside the one workbook that it is about.
+        if None in groups and len(groups) == 2 and all(t.kind != "edges" for t in groups[None]):
+            loose = groups.pop(None)
+            next(iter(groups.values())).extend(loose)
+    return [group for groups in folders.values() for group in groups.values()]
 
 
-def _transformers_as_roots(group: list[Table]) -> None:
-    """Beside a table of lines, transformers given by their two buses are where networks start."""
-    edges = {t: t.subject for t in group if t.header.kind == "edges"}
-    stems = {table.stem for table, subject in edges.items() if subject != "roots"}
-    for table, subject in edges.items():
-        if subject == "roots" and table.stem in stems:
-            end: Role = "root" if "root" in table.columns else "to"
-            kept: dict[Role, Role] = {role: role for role in _KEPT_ROLES if role in table.columns}
-            kept["root"] = end
-            positions = {new: table.header.positions[old] for new, old in kept.items()}
-            table.columns = {new: table.columns[old] for new, old in kept.items()}
-            table.header = replace(table.header, kind="roots", positions=positions)
-            table.note(f"Took {quoted(table.header.name('root'))} as the low-voltage bus.")
+def _settle_kinds(group: list[Table], context: ReadContext, *, has_networks: bool) -> None:
+    """What a table is may depend on those beside it."""
 
+    def recast(table: Table, kind: Kind) -> None:
+        other = table_in(table.source, context, kind)
+        table.kind, table.header = other.kind, other.header
 
-def _drop_other_groupings(group: list[Table]) -> None:
-    """Feeder 1 is not substation 1. Such a table's rows find their network by their bus."""
-
-    def grouping(table: Table) -> str | None:
-        name = key(table.header.name("network")) if "network" in table.columns else ""
-        return next((word for word in ("substation", "feeder") if name.startswith(word)), None)
-
-    of_edges = {grouping(table) for table in group if table.header.kind == "edges"} - {None}
+    lines = [table for table in group if table.kind == "edges" and table.subject != "roots"]
+    stems = {table.stem for table in lines}
     for table in group:
-        if of_edges and grouping(table) not in (None, *of_edges):
-            del table.columns["network"], table.header.positions["network"]
+        if table.options.kind or table.item is not None:
+            continue
+        if table.kind == "switches" and not lines:
+            recast(table, "edges")  # A list of "links" may be all that there is.
+        elif table.kind == "edges" and table.subject == "roots" and lines and not table.inferred:
+            is_plain = all(word in _LEVELS for word in stem_of(table.title).split())
+            if table.stem in stems or is_plain or "kva" in table.header.positions:
+                recast(table, "roots")
+        elif table.kind == "roots" and not has_networks and "consumers" in table.header.positions:
+            recast(table, "sizes")
+        elif table.kind in ("totals", "sizes") and has_networks:
+            table.kind = None  # Its numbers may yet turn out to be those of buses.
+
+
+def _say_what_consumers_are(drafts: list[Draft]) -> None:
+    silent = [draft for draft in drafts if draft.inventory.loads is None]
+    for table in {draft.table: None for draft in silent}:
+        table.note("There are no loads, so every leaf counts as a consumer.")
+    if dead_ends := [bus for draft in silent for bus in draft.dead_ends]:
+        silent[0].table.note(
+            f"{len(dead_ends):,} main(s) end without a service, at {listed(dead_ends)}, and each "
+            "was counted as a consumer. If they are not, add a table of loads.",
+            warn=True,
+        )

@@ -1,0 +1,178 @@
+"""Which tables are part of a network. Notes, logs, results, copies and higher voltages are not."""
+
+from collections import Counter, defaultdict
+
+from app.core.errors import listed, quoted
+from app.readers.context import ReadContext
+from app.readers.interpret.tables import wiring
+from app.readers.interpret.tables.headers import Terms
+from app.readers.interpret.tables.layout import id_of, names_of
+from app.readers.interpret.tables.table import Table
+from app.readers.interpret.vocabulary import key, stem_of, subject_of, words
+from app.readers.options import ReadOptions
+
+_FORCE = 'To read it, give it "use": true in "tables".'
+
+
+def check_options(tables: list[Table], options: ReadOptions) -> None:
+    """A misspelt name in an option must not fall back to the usual reading unnoticed."""
+    if not tables:
+        return
+    file = tables[0].file
+    names = {name for table in tables for name in names_of(table.source)}
+    for name in options.tables.keys() - names:
+        ids = listed([id_of(table.source) for table in tables], 20)
+        raise file.error(
+            f'"tables" names {quoted(name)}, but there are only {ids}.', "unknown_table"
+        )
+    sheets = {key(table.sheet): table.sheet for table in tables if table.sheet}
+    for name in options.sheets or ():
+        if key(name) not in sheets:
+            known = f"There are {listed(list(sheets.values()), 20)}." if sheets else "Leave it out."
+            raise file.error(
+                f'"sheets" names {quoted(name)}, but no workbook has it. {known}', "unknown_sheet"
+            )
+    for role, header in options.columns.items():
+        _check_header(tables, role, header)
+    for table in tables:
+        for role, header in table.options.columns.items():
+            if options.columns.get(role) != header:
+                _check_header([table], role, header)
+
+
+def _check_header(tables: list[Table], role: str, name: str | int | None) -> None:
+    if isinstance(name, str) and not any(key(name) in map(key, t.header.cells) for t in tables):
+        raise tables[0].file.error(
+            f'"columns" gives {quoted(name)} as {role}, but no table has that header. This one '
+            f"has {listed(tables[0].header.cells, 20)}.",
+            "unknown_column",
+        )
+
+
+def apply_choices(tables: list[Table], options: ReadOptions) -> None:
+    """Leave out what the user does not want, and what they cannot see."""
+    wanted = None if options.sheets is None else set(map(key, options.sheets))
+    for table in tables:
+        is_listed = wanted is not None and table.sheet is not None and table.item is None
+        if not table.source.top and table.item is None:
+            table.kind, table.dismissed = None, True
+        elif table.options.use is False or (is_listed and key(table.title) not in (wanted or ())):
+            if not table.options.use:
+                table.dismiss("the options say so.", warn=False)
+        elif table.source.hidden and not (table.options.use or is_listed):
+            table.kind, table.dismissed = None, True
+            table.file.warn(
+                f"Left out the hidden sheet {quoted(table.sheet)}. Unhide it, or name it in "
+                '"sheets", to have it read.'
+            )
+
+
+def _is_forced(table: Table) -> bool:
+    return bool(table.options.use or table.options.kind) or table.shapes is not None
+
+
+def dismiss_by_name(tables: list[Table]) -> None:
+    """Over the whole upload, as results often have a folder of their own."""
+    reasons = {t: _reason_in_name(t) for t in tables if t.kind and not _is_forced(t)}
+    if any(table.kind == "edges" and not reasons.get(table) for table in tables):
+        for table, reason in reasons.items():
+            if reason:
+                table.dismiss(f"{reason}. {_FORCE}")
+
+
+def _reason_in_name(table: Table) -> str | None:
+    rest = stem_of(table.title).split()
+    if table.subject and rest and all(word in words("titles", "high") for word in rest):
+        return "its name puts it above low voltage"
+    if table.kind not in ("edges", "switches"):
+        return None
+    terms = Terms(table.header.cells)
+    has_cables = not table.header.positions.keys().isdisjoint({"length", "cable", "resistance"})
+    is_named = "results" in (table.subject, subject_of(table.file.folder.rpartition("/")[2]))
+    if terms.hints_at("results") and (is_named or (not has_cables and terms.has("voltage", "bus"))):
+        return "it looks like the results of a power flow"
+    if table.subject == "results" and not has_cables:
+        return "it is named as results"
+    if table.subject == "notes" and not has_cables:
+        return "it is named as notes or a log"
+    return None
+
+
+def dismiss_by_content(tables: list[Table], context: ReadContext) -> None:
+    """Among the filled tables of one folder or workbook."""
+    dismiss_copies(tables)
+    edges = [table for table in tables if table.has_edges]
+    _settle_high_voltage(edges, context)
+    edges = [table for table in edges if table.kind]
+    if not 1 < len(edges) <= 50:
+        return
+    main = max(edges, key=lambda table: ("length" in table.columns, len(table.numbers)))
+    pairs = set(map(frozenset, zip(main.columns["from"], main.columns["to"], strict=True)))
+    buses = set[str]().union(*pairs)
+    for table in edges:
+        if table is not main and table.kind == "edges" and not _is_forced(table):
+            _compare(table, main, pairs, buses)
+
+
+def _compare(table: Table, main: Table, pairs: set[frozenset[str]], buses: set[str]) -> None:
+    own = set(map(frozenset, zip(table.columns["from"], table.columns["to"], strict=True)))
+    terms = Terms(table.header.cells)
+    is_bare = table.columns.keys().isdisjoint({"length", "cable"})
+    is_unlike = is_bare and table.header.cells != main.header.cells
+    if (
+        own
+        and own <= pairs
+        and is_unlike
+        and (terms.hints_at("results") or "length" in main.columns)
+    ):
+        if table.columns.keys() & {"open", "closed", "status"}:
+            table.kind = "switches"
+        elif terms.hints_at("results") or table.file is main.file:
+            table.dismiss(f"it only repeats edges of {quoted(main.title)}. {_FORCE}")
+    elif is_unlike and table.subject != "edges" and all(buses.isdisjoint(ends) for ends in own):
+        is_chain = not set(table.columns["from"]).isdisjoint(table.columns["to"])
+        is_fork = len(set(table.columns["from"])) < len(own)
+        if terms.hints_at("log") or (table.file is main.file and not (is_chain or is_fork)):
+            table.dismiss(f"it looks like notes or a log, and not like a network. {_FORCE}")
+        elif table.file is main.file and len(own) < 10:
+            table.note(
+                f"It shares no bus with {quoted(main.title)}, and was read apart.", warn=True
+            )
+
+
+def _settle_high_voltage(edges: list[Table], context: ReadContext) -> None:
+    """Someone who sends nothing else means to have these edges read."""
+    limit = context.options.low_voltage_kv
+    high = []
+    for table in edges:
+        levels = set(wiring.voltages_kv(table, context.options) or [None])
+        if all(kv and kv > limit for kv in levels):
+            high.append(table)
+    for table in high:
+        name = quoted(table.header.name("voltage"))
+        if len(high) == len(edges) or table.options.use:
+            table.drop("voltage")
+            table.note(f"By {name}, all of it is above low voltage; read all the same.", warn=True)
+        elif not table.joins_all:
+            table.dismiss(f"{name} puts all of it above low voltage.")
+
+
+def dismiss_copies(tables: list[Table]) -> None:
+    """One table in two formats, or the same consumers as both "customers" and "meters"."""
+    alike: dict[object, list[Table]] = defaultdict(list)
+    kinds = Counter(table.kind for table in tables)
+    for table in tables:
+        if table.kind in ("edges", "loads") and kinds[table.kind] > 1 and not _is_forced(table):
+            roles = [role for role in ("from", "to", "bus") if role in table.columns]
+            rows = zip(*(table.columns[role] for role in roles), strict=True)
+            if roles and table.numbers:
+                alike[table.kind, table.stem, hash(frozenset(rows))].append(table)
+    for first, *others in alike.values():
+        for table in others:
+            is_resaved = table.source.format != first.source.format
+            if is_resaved or (table.kind == "loads" and _networks(table) == _networks(first)):
+                table.dismiss(f"it has the same buses as {quoted(id_of(first.source))}. {_FORCE}")
+
+
+def _networks(table: Table) -> set[str]:
+    return set(table.columns.get("network", ()))

@@ -1,0 +1,142 @@
+"""Tables that sum networks up: counts of offspring, totals of generations, and sizes."""
+
+from collections import defaultdict
+
+from app.core.errors import quoted
+from app.readers.context import ReadContext
+from app.readers.interpret.tables import marks
+from app.readers.interpret.tables.edges import require
+from app.readers.interpret.tables.headers import generations_in
+from app.readers.interpret.tables.table import Table
+from app.readers.open.numbers import whole_number
+from app.readers.options import Role
+
+_MANY = "it counts very many networks or generations. Check its numbers."
+
+
+def read_summary(table: Table, context: ReadContext) -> None:
+    if table.kind == "counts":
+        roles: tuple[Role, ...] = ("generation", "offspring", "count")
+        table.file.counts += zip(*(_column(table, role) for role in roles), strict=True)
+    elif table.kind == "sizes":
+        table.file.sizes += _sizes(table, context)
+    elif "generation" in table.columns:
+        table.file.totals += _long_totals(table, context)
+    else:
+        table.file.totals += _wide_totals(table, context)
+
+
+def _column(table: Table, role: Role) -> list[int]:
+    return _whole_numbers(table, table.columns[role], table.header.name(role))
+
+
+def _whole_numbers(table: Table, cells: list[str], header: str) -> list[int]:
+    numbers = []
+    for row, cell in enumerate(cells):
+        if (number := whole_number(cell)) is None:
+            raise table.file.error(
+                f"{quoted(cell)} is not a whole number from 0 up. Write it in plain digits.",
+                "bad_count",
+                *table.place(table.numbers[row]),
+                *("column", header),
+            )
+        numbers.append(number)
+    return numbers
+
+
+def _sizes(table: Table, context: ReadContext) -> list[int]:
+    """With a column of counts, each row stands for that many networks."""
+    _drop_sums(table)
+    if any(blank := marks.each(table.columns["consumers"], marks.is_missing)):
+        table.note(f"Left out {sum(blank):,} row(s) that give no number of consumers.", warn=True)
+        table.keep([not mark for mark in blank])
+    _refuse_repeats(table)
+    sizes = _column(table, "consumers")
+    if "count" in table.columns:
+        counts = _column(table, "count")
+        context.edges.spend(sum(counts), table.file)
+        context.expand(sum(counts), table.file, _MANY)
+        sizes = [size for size, count in zip(sizes, counts, strict=True) for _ in range(count)]
+    if 0 in sizes:
+        table.note(f"Left out {sizes.count(0):,} network(s) that have no consumers.", warn=True)
+    return [size for size in sizes if size]
+
+
+def _refuse_repeats(table: Table) -> None:
+    """It would be a table of feeders, or of edges or loads with headers that we do not know."""
+    seen = set()
+    for row, name in enumerate(table.columns.get("network", ())):
+        if name in seen:
+            raise table.error(
+                f"it was taken for a table of sizes, but {quoted(name)} has several rows. Give "
+                'each network one, or if the rows are edges or loads, name their "columns".',
+                "bad_count",
+                row,
+                "network",
+            )
+        seen.add(name)
+
+
+def _drop_sums(table: Table) -> None:
+    is_sum = [marks.is_one(cell, "sum") for cell in table.cells_at(0)]
+    if any(is_sum):
+        table.note("Left out the row of sums.")
+        table.keep([not mark for mark in is_sum])
+
+
+def _long_totals(table: Table, context: ReadContext) -> list[list[int]]:
+    """With no network column, a network starts wherever the generations start again."""
+    require(table, "network")
+    generations = _column(table, "generation")
+    networks: dict[object, dict[int, int]] = defaultdict(dict)
+    rows, unnamed = [], 0
+    for row, (generation, count) in enumerate(
+        zip(generations, _column(table, "vertices"), strict=True)
+    ):
+        unnamed += row > 0 and generation <= generations[row - 1]
+        name = table.columns["network"][row] if "network" in table.columns else unnamed
+        rows += [] if name in networks else [row]
+        if generation in networks[name]:
+            message = f"network {quoted(name)} has generation {generation} twice. Keep one row."
+            raise table.error(message, "bad_count", row, "generation")
+        networks[name][generation] = count
+    return [_totals(table, row, n, context) for row, n in zip(rows, networks.values(), strict=True)]
+
+
+def _wide_totals(table: Table, context: ReadContext) -> list[list[int]]:
+    _drop_sums(table)
+    positions = generations_in(table.header.cells)
+    context.expand(len(positions) * len(table.numbers), table.file, _MANY)
+    wanted = set(table.numbers)
+    rows = [row for number, row in table.source.rows() if number in wanted]
+    columns = {}
+    for generation, at in positions.items():
+        cells = ("".join(row[at : at + 1]).strip() for row in rows)
+        filled = ["0" if cell in ("", "-") else cell for cell in cells]
+        columns[generation] = _whole_numbers(table, filled, table.header.cells[at])
+    return [
+        _totals(table, row, {g: column[row] for g, column in columns.items()}, context)
+        for row in range(len(rows))
+    ]
+
+
+def _totals(table: Table, row: int, counts: dict[int, int], context: ReadContext) -> list[int]:
+    """From the root's generation to the last that has a vertex."""
+    last = max((generation for generation, count in counts.items() if count), default=0)
+    context.expand(last, table.file, _MANY)
+    if 0 not in counts:
+        table.note(
+            "Generation 0 is missing, and was taken to be the transformer alone. If your "
+            "generation 1 is the transformer, number the generations from 0.",
+            warn=True,
+        )
+    totals = [counts.get(generation, int(not generation)) for generation in range(last + 1)]
+    if totals[0] != 1 or 0 in totals:
+        cause = f"generation {totals.index(0)} is empty" if 0 in totals else "it has several roots"
+        raise table.error(
+            f"in this network {cause}. Generation 0 has one vertex, the transformer, and no "
+            "generation before the last is empty.",
+            "bad_count",
+            row,
+        )
+    return totals
