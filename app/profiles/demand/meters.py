@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from app.core.arrays import Ints
+from app.core.arrays import Bools, Ints
 
 DAY_MINUTES = 1440
 STEPS_MINUTES = (15, 30, 60)
@@ -33,3 +33,9 @@ class Meters:
     @property
     def ordinals(self) -> Ints:
         return self.start.toordinal() + np.arange(self.days)
+
+    @property
+    def measured_days(self) -> Bools:
+        """Whether each day has any reading."""
+        lowest = np.fmin.reduce(self.kw, axis=0).reshape(self.days, -1)
+        return np.asarray(~np.isnan(lowest).all(axis=1))

@@ -13,12 +13,10 @@ from app.profiles.demand import noise
 from app.profiles.demand.marginal import power_tables, to_power
 from app.profiles.demand.meters import DAY_MINUTES
 from app.profiles.demand.population import Population
-from app.profiles.demand.shared import Shared, nearest_knot, on_days, weekday
+from app.profiles.demand.shared import Noise, Shared, nearest_knot, on_days, weekday
 
 _CHUNK_VALUES = 2**16
 """Homes are worked on in groups of about this many values, which stay in the processor's cache."""
-_PERSISTENCE_RANGE = np.array([[-0.3, 0, 0, 0], [0.95, 0.9, 0.6, 0.35]])
-_LEAST_SPREAD = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +25,7 @@ class DemandModel:
     """Of the data."""
     population: Population
     shared: Shared
-    home_memory: float
-    """The correlation of a home's own slow noise from one day to the next."""
-    unevenness: float
-    """How unevenly a step's energy may fall into its halves, where finer steps are asked for."""
+    noise: Noise
 
     def sample(
         self,
@@ -41,13 +36,12 @@ class DemandModel:
         start: date,
         days: int,
         step_minutes: int,
-        ranks: Floats | None = None,
+        ranks: Floats,
     ) -> Floats:
         """Mean kW over each step, one row a home. See `Homes` for the arguments."""
         kw = np.empty((len(grids), days * DAY_MINUTES // step_minutes))
         for rows in _chunks(len(grids), _CHUNK_VALUES // 128):
-            given = None if ranks is None else ranks[rows]
-            homes = Homes(self, seed, grids[rows], consumers[rows], given)
+            homes = Homes(self, seed, grids[rows], consumers[rows], ranks[rows])
             homes.series(start, days, step_minutes, out=kw[rows])
         return kw
 
@@ -78,8 +72,7 @@ class Homes:
     """Homes with their traits drawn, from which any days can be taken.
 
     A home is known by the seed, its grid's index and its own number in that grid. The homes of one
-    grid share their weather. A rank, between 0 and 1, is a home's place in the law of mean power,
-    and is drawn where none is given.
+    grid share their weather. A rank, between 0 and 1, is a home's place in the law of mean power.
     """
 
     def __init__(
@@ -88,7 +81,7 @@ class Homes:
         seed: int,
         grids: Ints,
         consumers: Ints,
-        ranks: Floats | None = None,
+        ranks: Floats,
     ) -> None:
         def keys(purpose: str) -> Words:
             return noise.home_keys(seed, grids, consumers, f"profiles.demand.{purpose}")
@@ -96,12 +89,9 @@ class Homes:
         self._model = model
         self._keys = {name: keys(name) for name in ("fast", "days", "habits", "30", "15")}
         self._weather = Stream(seed, grids, "profiles.demand.weather").keys
-        if ranks is None:
-            ranks = noise.uniforms(keys("rank"), 0, 1)[:, 0]
+        self._joint = Stream(seed, grids, "profiles.demand.joint").keys
         self._traits = traits = model.population.draw(keys("traits"), ranks)
-        np.maximum(traits.spread, _LEAST_SPREAD, out=traits.spread)
-        np.clip(traits.persistence, *_PERSISTENCE_RANGE, out=traits.persistence)
-        self._tables = power_tables(*self._mixture(), traits.quantiles, model.mean_kw(ranks))
+        self._tables = power_tables(traits, model.shared, model.mean_kw(ranks))
 
     def series(
         self, start: date, days: int, step_minutes: int, out: Floats | None = None
@@ -121,34 +111,20 @@ class Homes:
             kw[rows] = self._at_step(rows, power, start.toordinal(), step_minutes)
         return kw
 
-    def _mixture(self) -> tuple[Floats, Floats]:
-        """The law of the latent series: a normal for each step of a high and a low season's day."""
-        traits, shared = self._traits, self._model.shared
-        in_hour = 60 // self._model.step_minutes
-        variance = (
-            traits.spread**2
-            + (traits.response * shared.weather_sd) ** 2
-            + traits.week**2 * (shared.week_hours**2).mean(axis=0)
-            + (shared.season_hours[shared.seen] ** 2).mean(axis=0)
-        )
-        swing = np.repeat(traits.response, in_hour, axis=1) * np.sqrt(1 - shared.weather_sd**2)
-        means = np.hstack((traits.shape - swing, traits.shape + swing))
-        return means, np.tile(np.repeat(np.sqrt(variance), in_hour, axis=1), 2)
-
     def _latent(
         self, rows: slice, first_day: int, season: Floats, season_hours: Floats, week: Floats
     ) -> Floats:
         model, traits, keys, days = self._model, self._traits, self._keys, len(season)
         slots, spread = traits.shape.shape[1], traits.spread[rows, None]
         lag_one, decay, slow, habit = traits.persistence[rows].T
-        grids, grid = np.unique(self._weather[rows], return_inverse=True)
-        weather = noise.daily(grids, first_day, days, model.shared.weather_memory)
+        drive, joint = self._of_grids(rows, first_day, season)
+        spread = spread * np.sqrt(1 - model.noise.joint_share)
 
-        hours = noise.daily(keys["days"][rows], first_day, days, model.home_memory)
+        hours = noise.daily(keys["days"][rows], first_day, days, model.noise.home_memory)
         hours *= np.sqrt(slow)[:, None, None]
         hours += noise.habits(keys["habits"][rows], first_day, days) * np.sqrt(habit)[:, None, None]
         hours *= spread
-        hours += (season + model.shared.weather_sd * weather)[grid] * traits.response[rows, None]
+        hours += joint * traits.spread[rows, None] + drive * traits.response[rows, None]
         hours += season_hours + week * traits.week[rows, None]
 
         fast = noise.persistent(keys["fast"][rows], first_day * slots, days * slots, lag_one, decay)
@@ -158,6 +134,18 @@ class Homes:
         latent += traits.shape[rows, None]
         return latent.reshape(len(latent), -1)
 
+    def _of_grids(self, rows: slice, first_day: int, season: Floats) -> tuple[Floats, Floats]:
+        """For each home and hour, its grid's season plus weather, and its grid's joint noise."""
+        shared, law, days = self._model.shared, self._model.noise, len(season)
+        _, first, grid = np.unique(self._weather[rows], return_index=True, return_inverse=True)
+        weather = noise.weather(self._weather[rows][first], first_day, days, shared.weather_memory)
+        drive = np.clip(season + shared.weather_sd * weather, *shared.extremes)
+        memory = np.full(len(first), law.joint_memory)
+        joint = noise.persistent(
+            self._joint[rows][first], 24 * first_day, 24 * days, memory, memory
+        )
+        return drive[grid], (np.sqrt(law.joint_share) * joint).reshape(-1, days, 24)[grid]
+
     def _at_step(self, rows: slice, kw: Floats, first_day: int, wanted: int) -> Floats:
         """Steps are joined by their mean, and halved at random so that the mean stays."""
         step = self._model.step_minutes
@@ -166,9 +154,12 @@ class Homes:
         while step > wanted:
             keys = self._keys[str(step // 2)][rows]
             draws = noise.uniforms(keys, first_day * DAY_MINUTES // step, kw.shape[1])
-            shift = (2 * draws - 1) * self._model.unevenness * (kw - self._tables[rows, :1])
+            shift = (
+                (2 * draws - 1)
+                * self._model.noise.unevenness
+                * np.maximum(kw - self._tables[rows, :1], 0)
+            )
             kw, step = np.stack((kw + shift, kw - shift), axis=2).reshape(len(kw), -1), step // 2
-            kw = np.maximum(kw, 0)
         return kw
 
 

@@ -13,6 +13,7 @@ from app.core.randomness import STEP, Stream, mix, to_uniform
 MEMORY = 32
 """How many earlier draws a value depends on. A power of two."""
 HABIT_DAYS = 14
+EVEN_RUN = 500
 
 
 def home_keys(seed: int, grids: Ints, consumers: Ints, name: str) -> Words:
@@ -24,6 +25,14 @@ def uniforms(keys: Words, first: int, count: int) -> Floats:
     return to_uniform(mix(keys[:, None] + np.arange(first, first + count, dtype=np.uint64) * STEP))
 
 
+def even_ranks(seed: int, count: int) -> Floats:
+    """Ranks of which each run of EVEN_RUN covers (0, 1) evenly, in random order."""
+    runs = np.arange(-(-count // EVEN_RUN))
+    draws = uniforms(Stream(seed, runs, "profiles.demand.ranks").keys, 0, 2 * EVEN_RUN)
+    places = draws[:, :EVEN_RUN].argsort(axis=1, kind="stable")
+    return ((places + draws[:, EVEN_RUN:]) / EVEN_RUN).ravel()[:count]
+
+
 def normals(keys: Words, first: int, count: int) -> Floats:
     draws = uniforms(keys, first, count)
     return ndtri(draws, out=draws)
@@ -32,15 +41,11 @@ def normals(keys: Words, first: int, count: int) -> Floats:
 def persistent(keys: Words, first: int, count: int, lag_one: Floats, decay: Floats) -> Floats:
     """Noise of unit variance whose autocorrelation at lag k is `lag_one * decay**(k - 1)`.
 
-    It is ARMA(1, 1), cut off at MEMORY: e[t] + gain * sum(decay**j * e[t - 1 - j]). The sum is
-    built by doubling. `lag_one` can reach (1 + decay) / 2.
+    It is ARMA(1, 1), cut off at MEMORY: e[t] + gain * sum(decay**j * e[t - 1 - j]).
+    `lag_one` can reach (1 + decay) / 2.
     """
     draws = normals(keys, first - MEMORY, count + MEMORY)
-    past, weight, energy, width = draws[:, :-1], decay[:, None], np.ones_like(decay), 1
-    while width < MEMORY:
-        past = past[:, width:] + weight * past[:, :-width]
-        energy = energy * (1 + weight[:, 0] ** 2)
-        weight, width = weight * weight, 2 * width
+    past, energy = _fading_sums(draws[:, :-1], decay[:, None]), _total(decay * decay)
     lag_one = np.minimum(lag_one, (1 + decay) / 2)
     gain = 2 * lag_one / (1 + np.sqrt(np.maximum(1 + 4 * energy * (decay - lag_one) * lag_one, 0)))
     past *= gain[:, None]
@@ -51,10 +56,16 @@ def persistent(keys: Words, first: int, count: int, lag_one: Floats, decay: Floa
 
 def daily(keys: Words, first_day: int, days: int, memory: float) -> Floats:
     """A value for each hour, on a line between the midnights' values, which are AR(1)."""
-    both = np.full(len(keys), memory)
-    midnights = persistent(keys, first_day, days + 1, both, both)[:, :, None]
-    early, late = _blend((np.arange(24) + 0.5) / 24, memory)
-    return midnights[:, :-1] * early + midnights[:, 1:] * late
+    draws, decay = normals(keys, first_day - MEMORY + 1, days + MEMORY), np.array(memory)
+    return _by_hour(_fading_sums(draws, decay) / np.sqrt(_total(decay * decay)), memory)
+
+
+def weather(keys: Words, first_day: int, days: int, memory: float) -> Floats:
+    """Like `daily`, but with weights that sum to 0, as what lasts for months is the season's."""
+    draws, decay = normals(keys, first_day - MEMORY + 1, days + MEMORY), np.array(memory)
+    mean = _total(decay) / MEMORY
+    midnights = _fading_sums(draws, decay) - mean * _fading_sums(draws, np.array(1.0))
+    return _by_hour(midnights / np.sqrt(_total(decay * decay) - MEMORY * mean * mean), memory)
 
 
 def habits(keys: Words, first_day: int, days: int) -> Floats:
@@ -64,6 +75,25 @@ def habits(keys: Words, first_day: int, days: int) -> Floats:
     knots = normals(keys, 24 * int(period[0]), 24 * (int(at[-1]) + 2)).reshape(len(keys), -1, 24)
     early, late = _blend(day[:, None] / HABIT_DAYS, 0)
     return knots[:, at] * early + knots[:, at + 1] * late
+
+
+def _fading_sums(draws: Floats, decay: Floats) -> Floats:
+    """sum(decay**j * draws[t - j]) over j < MEMORY, for each t that has so many, by doubling."""
+    width = 1
+    while width < MEMORY:
+        draws = draws[:, width:] + decay * draws[:, :-width]
+        decay, width = decay * decay, 2 * width
+    return draws
+
+
+def _total(decay: Floats) -> Floats:
+    """sum(decay**j) over j < MEMORY."""
+    return (1 - decay**MEMORY) / (1 - decay)
+
+
+def _by_hour(midnights: Floats, correlation: float) -> Floats:
+    early, late = _blend((np.arange(24) + 0.5) / 24, correlation)
+    return midnights[:, :-1, None] * early + midnights[:, 1:, None] * late
 
 
 def _blend(part: Floats, correlation: float) -> tuple[Floats, Floats]:

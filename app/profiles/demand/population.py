@@ -53,4 +53,4 @@ class Population:
         vectors = np.tile(self.mean, (len(keys), 1))
         for component, weight in zip(self.components, weights.T[1:], strict=True):
             vectors += weight[:, None] * component
-        return Traits.split(vectors)
+        return Traits.split(vectors).bounded()

@@ -26,6 +26,22 @@ class Shared:
     weather_sd: float
     weather_memory: float
     """The correlation of one day's weather with the next day's."""
+    extremes: tuple[float, float]
+    """The lowest and highest season plus weather of the data, beyond which none is drawn."""
+
+
+@dataclass(frozen=True)
+class Noise:
+    """What is the same in the noise of all homes."""
+
+    home_memory: float
+    """The correlation of a home's own slow noise from one day to the next."""
+    joint_share: float
+    """The share of its variance that a grid's homes draw together, hour by hour."""
+    joint_memory: float
+    """The correlation of that part from one hour to the next."""
+    unevenness: float
+    """How unevenly a step's energy may fall into its halves, where finer steps are asked for."""
 
 
 def place_in_year(ordinals: Ints) -> Floats:
