@@ -9,10 +9,10 @@ from pydantic import Field, model_validator
 from app.profiles.demand import DemandModel
 from app.profiles.demand.meters import DAY_MINUTES
 from app.profiles.demand.population import LEVEL_RANKS, Population
-from app.profiles.demand.shared import KNOTS, Shared
+from app.profiles.demand.shared import KNOTS, Noise, Shared
 from app.profiles.demand.traits import PERSISTENCE, SCORES, Traits
 from app.schemas.base import Schema
-from app.schemas.document import ModelDocument
+from app.schemas.document import Document
 
 MOST_KW = 1e6
 _MOST_COMPONENTS = 64
@@ -61,11 +61,9 @@ class HomeType(Schema):
     """The rows of the covariance's lower Cholesky factor, each up to the diagonal."""
 
 
-class DemandDocument(Schema):
+class DemandDocument(Document):
     """A model of household demand. It holds parameters, and no home's readings."""
 
-    version: Literal[1] = 1
-    """The version of this format."""
     kind: Literal["demand"] = "demand"
     step_minutes: Literal[15, 30, 60]
     """Of the data."""
@@ -86,8 +84,14 @@ class DemandDocument(Schema):
     weather_sd: float = Field(ge=0, le=1)
     weather_memory: float = Field(ge=0, le=0.95)
     """The correlation of one day's weather with the next day's."""
+    extremes: Annotated[list[_Number], _exactly(2)]
+    """The lowest and the highest value of season plus weather."""
     home_memory: float = Field(ge=0, le=0.95)
-    """The same for a home's own slow noise."""
+    """The correlation of a home's own slow noise from one day to the next."""
+    joint_share: float = Field(ge=0, le=1)
+    """The share of the noise's variance that a grid's homes draw together, hour by hour."""
+    joint_memory: float = Field(ge=0, le=0.95)
+    """The correlation of that part from one hour to the next."""
     unevenness: float = Field(ge=0, le=1)
     """How unevenly a step's energy falls into its halves, where finer steps are asked for."""
 
@@ -110,9 +114,6 @@ class DemandDocument(Schema):
                 raise ValueError('The first number of each type\'s "factor" must be 0.001 or more.')
         return self
 
-    def identify(self) -> str:
-        return ModelDocument.identify(self)  # type: ignore[arg-type]
-
     def build(self) -> DemandModel:
         mean, size = np.array(self.mean.joined()), len(self.components) + 1
         square = [[row + [0] * (size - len(row)) for row in kind.factor] for kind in self.types]
@@ -133,9 +134,9 @@ class DemandDocument(Schema):
                 week_hours=np.array(self.week_hours),
                 weather_sd=self.weather_sd,
                 weather_memory=self.weather_memory,
+                extremes=(min(self.extremes), max(self.extremes)),
             ),
-            home_memory=self.home_memory,
-            unevenness=self.unevenness,
+            noise=Noise(self.home_memory, self.joint_share, self.joint_memory, self.unevenness),
         )
 
     @classmethod
@@ -165,8 +166,8 @@ class DemandDocument(Schema):
                 "week_hours": _rounded(shared.week_hours),
                 "weather_sd": _rounded(shared.weather_sd),
                 "weather_memory": _rounded(shared.weather_memory),
-                "home_memory": _rounded(model.home_memory),
-                "unevenness": _rounded(model.unevenness),
+                "extremes": _rounded(shared.extremes),
+                **{name: _rounded(value) for name, value in vars(model.noise).items()},
             }
         )
 

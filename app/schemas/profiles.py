@@ -6,12 +6,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
+from app.core.randomness import MAX_SEED
 from app.profiles.demand.meters import DAY_MINUTES
-from app.schemas.base import Schema
+from app.schemas.base import Schema, example
 from app.schemas.demand_model import DemandDocument
 
 DEFAULT_DEMAND = "london"
 MAX_DAYS = 3 * 366
+MAX_HOMES = 10_000
 
 
 def _tag(value: Any) -> str | None:
@@ -62,6 +64,28 @@ class ProfileOptions(Schema):
     @property
     def steps(self) -> int:
         return self.days * DAY_MINUTES // self.step_minutes
+
+
+class ProfilesRequest(ProfileOptions):
+    model_config = example(homes=3, seed=1, start="2025-01-15", step_minutes=60)
+
+    homes: int = Field(default=1, ge=1, le=MAX_HOMES)
+    """They share their weather. A home is the same however many are asked for."""
+    seed: int | None = Field(default=None, ge=0, le=MAX_SEED)
+    """Drawn, and returned, when left out."""
+    format: Literal["json", "csv"] = "json"
+    """csv is streamed: `timestamp`, then one column of kW a home."""
+
+
+class ProfilesResponse(Schema):
+    model_id: str
+    """Of the demand model."""
+    seed: int
+    start: str = Field(examples=["2025-01-15T00:00:00"])
+    step_minutes: int
+    load_kw: dict[str, list[float]]
+    """For each home, from `home_0` on: its mean power over each step."""
+    warnings: list[str]
 
 
 class StoredDemand(Schema):

@@ -14,11 +14,12 @@ from app.profiles.demand.measuring import measure_homes, measure_shared
 from app.profiles.demand.meters import Meters
 from app.profiles.demand.model import DemandModel
 from app.profiles.demand.noise import even_ranks
-from app.profiles.demand.shared import Shared
+from app.profiles.demand.shared import KNOTS, Shared, nearest_knot
 from app.profiles.demand.statistics import statistics, survey
 from app.profiles.demand.traits import FLOOR, Traits
 
 COMPARED_HOMES = 500
+_FEW_HOMES, _FEW_DAYS, _MANY_MISSING, _USUAL_KW = 20, 21, 0.1, (0.02, 20)
 _MOST_DAYS = 365
 """Of one simulation."""
 _HOME_ROUNDS, _ROUNDS = 5, 3
@@ -34,6 +35,38 @@ def fit_demand(meters: Meters) -> DemandModel:
     population = fit_population(mean_days.mean(axis=1), _in_kw(traits, shared, mean_days))
     model = DemandModel(meters.step_minutes, population, shared, noise)
     return _calibrated(model, fullest_year(meters))
+
+
+def doubts_about(meters: Meters) -> list[str]:
+    """Warnings about what these readings can teach."""
+    doubts, days = [], int(meters.measured_days.sum())
+    if len(meters.kw) < _FEW_HOMES:
+        doubts.append(
+            f"There are only {len(meters.kw)} home(s). New homes will resemble them closely, and "
+            "the model shows roughly how much they use and when. Fit to more before you publish it."
+        )
+    if days < _FEW_DAYS:
+        doubts.append(
+            f"There are only {days} days of readings, too few to tell a home's routine from "
+            "chance. Homes will repeat themselves too much from day to day."
+        )
+    if len(set(nearest_knot(meters.ordinals[meters.measured_days]))) < KNOTS:
+        doubts.append(
+            "The readings do not cover a whole year. The seasons that they lack are drawn like an "
+            "average day of the data, so a year's energy is not learned."
+        )
+    if (missing := meters.missing_share) > _MANY_MISSING:
+        doubts.append(
+            f"{missing:.0%} of the readings are missing. A home that was measured in one season "
+            "only is taken to use as much all year."
+        )
+    usual = np.median([np.nanmean(kw) for kw in meters.kw])
+    if not _USUAL_KW[0] < usual < _USUAL_KW[1]:
+        doubts.append(
+            f"The median home uses {24 * usual:,.4g} kWh a day, which is odd for a household. "
+            'Check "unit" and "cumulative".'
+        )
+    return doubts
 
 
 def compare(model: DemandModel, meters: Meters, seed: int = 0) -> dict[str, tuple[float, float]]:
@@ -107,4 +140,5 @@ def _calibrated(model: DemandModel, meters: Meters) -> DemandModel:
 def _shape_step(wanted: Floats, found: Floats) -> Floats:
     """In scores, of which one is worth about a factor of e in power."""
     wanted, found = (day / day.mean(axis=-1, keepdims=True) + FLOOR for day in (wanted, found))
-    return np.clip(np.log(wanted / found), -0.3, 0.3)
+    step: Floats = np.clip(np.log(wanted / found), -0.3, 0.3)
+    return step

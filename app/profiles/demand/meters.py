@@ -39,3 +39,7 @@ class Meters:
         """Whether each day has any reading."""
         lowest = np.fmin.reduce(self.kw, axis=0).reshape(self.days, -1)
         return np.asarray(~np.isnan(lowest).all(axis=1))
+
+    @property
+    def missing_share(self) -> float:
+        return float(np.mean([np.isnan(kw).mean() for kw in self.kw]))

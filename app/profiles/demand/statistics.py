@@ -14,6 +14,11 @@ GROUPS = (1, 5, 20, 50)
 _DRAWS = 200
 
 
+def tolerance(statistic: str) -> float:
+    """How far a good model's figure may lie from the data's, as a share of the data's."""
+    return 0.3 if "correlation" in statistic else 0.15
+
+
 @dataclass(frozen=True, eq=False)
 class Survey:
     """Days without any reading are left out. Any other gap holds the home's mean for that time."""
