@@ -161,7 +161,7 @@ class Outcome:
 
 
 def cases(batch: Batch) -> Iterator[Case]:
-    solvers = [name for name, form in FILE_FORMATS.items() if form.needs_electrical]
+    solvers = "pandapower", "opendss", "power_grid_model"
     files = zip(*(FILE_FORMATS[name].write(batch) for name in solvers), strict=True)
     for index, contents, grid in zip(batch.indices, files, electrical_json(batch), strict=True):
         drawn, fed = (sum(u["p_kw"] for u in us) for us in (grid["loads"] + grid["ev"], grid["pv"]))

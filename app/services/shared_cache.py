@@ -54,8 +54,9 @@ class SharedCache:
 
     def get(self, model_id: str) -> bytes | None:
         """Also renews the model's time to live. GETEX does both, but only from Redis 6.2 on."""
-        key = _key(model_id)
-        commands = self._client.pipeline(transaction=False).get(key).expire(key, self._ttl)
+        commands = self._client.pipeline(transaction=False)
+        commands.get(_key(model_id))
+        commands.expire(_key(model_id), self._ttl)
         found, _ = self._call(commands.execute) or (None, None)
         return found if isinstance(found, bytes) else None
 

@@ -10,30 +10,32 @@ from app.writers.grid import Units, WiredGrid, wired_grids
 
 
 def electrical_json(batch: Batch) -> Iterator[dict[str, Any]]:
-    for grid in wired_grids(batch):
-        buses, bundles = grid.buses, grid.bundles
-        yield {
-            **equipment(grid),
-            "buses": [
-                {"name": name, "x": x, "y": y}
-                for name, x, y in zip(buses, grid.x, grid.y, strict=True)
-            ],
-            "lines": [
-                {
-                    "from_bus": buses[parent],
-                    "to_bus": buses[vertex],
-                    "length_m": length,
-                    "cable": bundles[at].cable.name,
-                    "parallel": bundles[at].parallel,
-                }
-                for vertex, parent, length, at in grid.lines()
-            ],
-            "loads": _units(grid.loads, buses),
-            "pv": _units(grid.pv, buses),
-            "ev": _units(grid.ev, buses),
-            "power_flow": grid.power_flow,
-            "warnings": grid.warnings,
-        }
+    return map(grid_json, wired_grids(batch))
+
+
+def grid_json(grid: WiredGrid) -> dict[str, Any]:
+    buses, bundles = grid.buses, grid.bundles
+    return {
+        **equipment(grid),
+        "buses": [
+            {"name": name, "x": x, "y": y} for name, x, y in zip(buses, grid.x, grid.y, strict=True)
+        ],
+        "lines": [
+            {
+                "from_bus": buses[parent],
+                "to_bus": buses[vertex],
+                "length_m": length,
+                "cable": bundles[at].cable.name,
+                "parallel": bundles[at].parallel,
+            }
+            for vertex, parent, length, at in grid.lines()
+        ],
+        "loads": _units(grid.loads, buses),
+        "pv": _units(grid.pv, buses),
+        "ev": _units(grid.ev, buses),
+        "power_flow": grid.power_flow,
+        "warnings": grid.warnings,
+    }
 
 
 def equipment(grid: WiredGrid) -> dict[str, Any]:

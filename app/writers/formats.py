@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from app.writers.batch import Batch, grid_name
 from app.writers.graphs import write_graphml, write_node_link
+from app.writers.matpower import write_matpower
 from app.writers.opendss import write_opendss
 from app.writers.pandapower import write_pandapower
 from app.writers.power_grid_model import write_power_grid_model
@@ -25,6 +26,7 @@ FILE_FORMATS: dict[str, FileFormat] = {
     "pandapower": FileFormat("json", "application/json", True, write_pandapower),
     "opendss": FileFormat("dss", "text/plain", True, write_opendss),
     "power_grid_model": FileFormat("json", "application/json", True, write_power_grid_model),
+    "matpower": FileFormat("m", "text/plain", True, write_matpower),
     "graphml": FileFormat("graphml", "application/graphml+xml", False, write_graphml),
     "node_link": FileFormat("json", "application/json", False, write_node_link),
     "svg": FileFormat("svg", "image/svg+xml", False, write_svg),

@@ -1,5 +1,6 @@
 """One electrical grid, cut out of its batch for the writers."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count, pairwise
@@ -9,9 +10,10 @@ import numpy as np
 from app.core.arrays import Bools, Floats, Ints
 from app.core.budget import checkpoint
 from app.electrical import Electrical
-from app.electrical.consumers import ON_PHASE, PHASE_COUNT
-from app.electrical.equipment import Bundle, Cable, CableTable, Supply
-from app.writers.batch import Batch, bus_names
+from app.electrical.consumers import ON_PHASE, PHASE_COUNT, THREE_PHASE
+from app.electrical.equipment import Bundle, Cable, CableTable, Supply, Transformer
+from app.profiles.grids import GridProfiles
+from app.writers.batch import Batch, Export, bus_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,7 @@ class WiredGrid:
     row: int
     """In its batch."""
     title: str
+    export: Export
     supply: Supply
     buses: list[str]
     x: list[float]
@@ -65,6 +68,7 @@ class WiredGrid:
     """Power is what a unit feeds in."""
     ev: Units
     """Power is what a charger draws."""
+    profiles: GridProfiles | None
     power_flow: dict[str, float] | None
     warnings: list[str]
 
@@ -76,13 +80,19 @@ class WiredGrid:
         """The types that the lines use."""
         return list(dict.fromkeys(bundle.cable for bundle in self.bundles.values()))
 
-    def generators(self) -> list[Units]:
-        """PV and chargers, if any, with the power fed in, which is negative for a charger.
+    def drawing(self) -> list[Units]:
+        """What a solver's table of loads holds."""
+        return _present(self.loads, self.ev) if self.export.chargers_as_loads else [self.loads]
 
-        Solver formats write chargers so, because a second load would read as a second consumer.
-        """
-        fed = self.pv, replace(self.ev, p_w=-self.ev.p_w)
-        return [units for units in fed if units.vertices]
+    def feeding(self) -> list[Units]:
+        """What its table of generators holds, with the power fed in: negative for a charger."""
+        if self.export.chargers_as_loads:
+            return _present(self.pv)
+        return _present(self.pv, replace(self.ev, p_w=-self.ev.p_w))
+
+
+def _present(*groups: Units) -> list[Units]:
+    return [units for units in groups if units.vertices]
 
 
 def wired_grids(batch: Batch) -> Iterator[WiredGrid]:
@@ -98,11 +108,14 @@ def wired_grids(batch: Batch) -> Iterator[WiredGrid]:
         for kw in (consumers.pv_kw, consumers.ev_kw)
     )
     no_var = np.zeros(len(forest.parents))
+    phases = consumers.phases
+    if batch.export.balanced:
+        phases = np.full_like(phases, THREE_PHASE)
 
     def units(prefix: str, present: Bools, p_w: Floats, q_var: Floats, own: slice) -> Units:
         vertices = present[own].nonzero()[0]
         flat = vertices + own.start
-        return Units(prefix, vertices.tolist(), consumers.phases[flat], p_w[flat], q_var[flat])
+        return Units(prefix, vertices.tolist(), phases[flat], p_w[flat], q_var[flat])
 
     for row, (start, stop) in enumerate(pairwise(forest.offsets.tolist())):
         checkpoint()
@@ -112,6 +125,7 @@ def wired_grids(batch: Batch) -> Iterator[WiredGrid]:
             index=index,
             row=row,
             title=batch.title(row),
+            export=batch.export,
             supply=wired.supplies[wired.supply[row]],
             buses=names[: stop - start],
             x=x[own].tolist(),
@@ -125,9 +139,16 @@ def wired_grids(batch: Batch) -> Iterator[WiredGrid]:
             loads=units("load", forest.is_leaf, consumers.load_w, consumers.load_var, own),
             pv=units("pv", consumers.has_pv, pv_w, no_var, own),
             ev=units("ev", consumers.has_ev, ev_w, no_var, own),
+            profiles=None if batch.profiles is None else batch.profiles[row],
             power_flow=_power_flow(electrical, row),
             warnings=batch.misses.get(index, []),
         )
+
+
+def magnetising_percent(unit: Transformer) -> float:
+    """The reactive part of the no-load current."""
+    iron_percent = unit.no_load_loss_w / (10 * unit.rating_kva)
+    return math.sqrt(max(unit.no_load_current_percent**2 - iron_percent**2, 0.0))
 
 
 def _power_flow(electrical: Electrical, row: int) -> dict[str, float] | None:

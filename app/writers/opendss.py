@@ -1,22 +1,32 @@
 """A self-contained OpenDSS script, which solves the circuit when it is compiled."""
 
-import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from app.electrical import equipment
 from app.electrical.consumers import PHASES
 from app.electrical.equipment import Bundle, Supply
-from app.writers.batch import SOURCE_BUS, Batch, grid_name
-from app.writers.grid import WiredGrid, wired_grids
+from app.writers.batch import SOURCE_BUS, Batch, grid_name, printable
+from app.writers.grid import Units, WiredGrid, magnetising_percent, wired_grids
+from app.writers.over_time.opendss import load_shapes
 
 # Outside its band, which is about 5% by default, a unit turns into a constant impedance.
-_CONSTANT_POWER = "model=1 vminpu=0.5 vmaxpu=2"
+_BAND = "vminpu=0.5 vmaxpu=2"
+_POWERS: dict[str, Callable[[float, float], str]] = {
+    # At the default vlowpu of 0.5 the current would jump, and some faults would not converge.
+    "Load": lambda kw, kvar: f"kw={kw} kvar={kvar} model=1 {_BAND} vlowpu=0",
+    # Without a cut-in, so that the power follows the irradiance however dim the day.
+    "PVSystem": lambda kw, _: f"pmpp={kw} kva={kw} pf=1 irradiance=1 %cutin=0 %cutout=0 {_BAND}",
+    # Behind so high a reactance it holds its current in a fault study, as an inverter does.
+    "Generator": lambda kw, _: f"kw={kw} pf=1 model=1 {_BAND} kva={abs(kw)} xdp=100 xdpp=100",
+}
 
 
 def write_opendss(batch: Batch) -> Iterator[bytes]:
     for grid in wired_grids(batch):
-        sections = (_supply(grid), _cables(grid), _units(grid), _finish(grid))
+        sections = [_supply(grid), _cables(grid), _units(grid), _finish(grid)]
+        if grid.profiles is not None:
+            sections.append(load_shapes(grid, grid.profiles, _elements(grid)))
         yield ("\n\n".join("\n".join(lines) for lines in sections if lines) + "\n").encode()
 
 
@@ -24,11 +34,10 @@ def _supply(grid: WiredGrid) -> list[str]:
     supply, unit = grid.supply, grid.supply.transformer
     kva = unit.rating_kva * grid.supply.parallel
     iron_percent = unit.no_load_loss_w / (10 * unit.rating_kva)
-    magnetising_percent = math.sqrt(unit.no_load_current_percent**2 - iron_percent**2)
     mva, x_over_r = equipment.SOURCE_SHORT_CIRCUIT_MVA, 1 / equipment.SOURCE_R_OVER_X
     tap_range = equipment.TAP_STEPS * equipment.TAP_STEP_PERCENT / 100
     return [
-        *(f"! {' '.join(note.split())}" for note in (grid.title, *grid.warnings)),
+        *(f"! {printable(note)}" for note in (grid.title, *grid.warnings)),
         "Clear",
         # Set any later, a 50 Hz source leaves the circuit at 0 V and the solve still "converges".
         f"Set DefaultBaseFrequency={supply.frequency_hz}",
@@ -40,7 +49,7 @@ def _supply(grid: WiredGrid) -> list[str]:
         f"kvs=[{supply.medium_voltage_kv:.9g} {supply.voltage_v / 1000:.9g}] "
         f"kvas=[{kva:g} {kva:g}] normhkva={kva:g} emerghkva={kva:g} "
         f"xhl={unit.reactance_percent:.6g} %loadloss={unit.resistance_percent:.6g} "
-        f"%noloadloss={iron_percent:.6g} %imag={magnetising_percent:.6g} sub=yes "
+        f"%noloadloss={iron_percent:.6g} %imag={magnetising_percent(unit):.6g} sub=yes "
         f"wdg=1 mintap={1 - tap_range:g} maxtap={1 + tap_range:g} "
         f"numtaps={2 * equipment.TAP_STEPS}",
     ]
@@ -80,19 +89,22 @@ def _line_code(name: str, bundle: Bundle) -> str:
     )
 
 
-def _units(grid: WiredGrid) -> list[str]:
-    supply, buses = grid.supply, grid.buses
-    wiring = [_connection(phases, supply) for phases in PHASES]
-    loads = [
-        f"New Load.load_{vertex} bus1={buses[vertex]}{wiring[phases]} "
-        f"kw={p} kvar={q} {_CONSTANT_POWER}"
-        for vertex, phases, p, q in grid.loads.in_kilo()
+def _elements(grid: WiredGrid) -> list[tuple[str, Units]]:
+    """Each group of units, with its class in OpenDSS."""
+    has_inverters = grid.export.balanced or grid.export.chargers_as_loads
+    return [("Load", units) for units in grid.drawing()] + [
+        ("PVSystem" if has_inverters and units is grid.pv else "Generator", units)
+        for units in grid.feeding()
     ]
-    return loads + [
-        f"New Generator.{units.prefix}_{vertex} bus1={buses[vertex]}{wiring[phases]} "
-        f"kw={p} pf=1 {_CONSTANT_POWER}"
-        for units in grid.generators()
-        for vertex, phases, p, _ in units.in_kilo()
+
+
+def _units(grid: WiredGrid) -> list[str]:
+    buses, wiring = grid.buses, [_connection(phases, grid.supply) for phases in PHASES]
+    return [
+        f"New {kind}.{units.prefix}_{vertex} bus1={buses[vertex]}{wiring[phases]} "
+        + _POWERS[kind](kw, kvar)
+        for kind, units in _elements(grid)
+        for vertex, phases, kw, kvar in units.in_kilo()
     ]
 
 

@@ -1,15 +1,19 @@
 """pandapower's JSON, written directly: building a network object would take far longer."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
 import orjson
 
 from app.electrical import equipment
-from app.electrical.equipment import Cable
+from app.electrical.equipment import Bundle, Cable, Supply
 from app.writers.batch import SOURCE_BUS, Batch
-from app.writers.grid import Units, WiredGrid, wired_grids
+from app.writers.grid import WiredGrid, wired_grids
+from app.writers.over_time.pandapower import time_series
+from app.writers.over_time.series import description
+from app.writers.pandapower_tables import DTYPES, table, unit_groups, unit_tables
 
 FORMAT_VERSION = "2.7.0"
 """pandapower refuses formats newer than its own, and before 2.7 `runpp` ignores these loads.
@@ -17,67 +21,113 @@ FORMAT_VERSION = "2.7.0"
 `from_json_string` does not convert by default, so the columns of version 3 are written as well.
 """
 
-_DTYPES = {bool: "bool", int: "int64", float: "float64", str: "object", type(None): "object"}
-_UNIT_COLUMNS = {"name": "object", "bus": "int64"} | dict.fromkeys(
-    ("p_a_mw", "p_b_mw", "p_c_mw", "q_a_mvar", "q_b_mvar", "q_c_mvar"), "float64"
-)
-# A unit whose type is not "wye" or "delta" is silently left out of a three-phase power flow.
-_UNIT_CONSTANTS = {"sn_mva": float("nan"), "scaling": 1.0, "in_service": True, "type": "wye"}
+_END_TEMPERATURE_C = 80.0
+"""Of a conductor as a fault ends. The minimum short-circuit current needs it."""
+_THREE_WINDING_TYPES = {
+    "63/25/38 MVA 110/20/10 kV": {
+        "sn_hv_mva": 63,
+        "sn_mv_mva": 25,
+        "sn_lv_mva": 38,
+        "vn_hv_kv": 110,
+        "vn_mv_kv": 20,
+        "vn_lv_kv": 10,
+        "vk_hv_percent": 10.4,
+        "vk_mv_percent": 10.4,
+        "vk_lv_percent": 10.4,
+        "vkr_hv_percent": 0.28,
+        "vkr_mv_percent": 0.32,
+        "vkr_lv_percent": 0.35,
+        "pfe_kw": 35,
+        "i0_percent": 0.89,
+        "shift_mv_degree": 0,
+        "shift_lv_degree": 0,
+        "tap_side": "hv",
+        "tap_neutral": 0,
+        "tap_min": -10,
+        "tap_max": 10,
+        "tap_step_percent": 1.2,
+    }
+}
+"""One of pandapower's own. No grid uses it, but simbench's converter fails where there is none."""
 
 
 def write_pandapower(batch: Batch) -> Iterator[bytes]:
     for grid in wired_grids(batch):
         net = {"_module": "pandapower.auxiliary", "_class": "pandapowerNet"}
-        yield orjson.dumps({**net, "_object": _net(grid)}, option=orjson.OPT_APPEND_NEWLINE)
+        content = _net(_parallels_merged(grid) if grid.export.balanced else grid)
+        yield orjson.dumps({**net, "_object": content}, option=orjson.OPT_APPEND_NEWLINE)
+
+
+def _parallels_merged(grid: WiredGrid) -> WiredGrid:
+    """VeraGrid's converter ignores the column `parallel`, and simbench's fails on it."""
+    unit, units = grid.supply.transformer, grid.supply.parallel
+    whole = replace(
+        unit,
+        rating_kva=unit.rating_kva * units,
+        load_loss_w=unit.load_loss_w * units,
+        no_load_loss_w=unit.no_load_loss_w * units,
+    )
+    bundles = dict(grid.bundles)
+    for at, bundle in grid.bundles.items():
+        if bundle.parallel > 1:
+            name = f"{bundle.cable.name}_parallel_{bundle.parallel}"
+            z1, z0 = bundle.z1_ohm_per_km, bundle.z0_ohm_per_km
+            cable = Cable(name, None, z1.real, z1.imag, z0.real, z0.imag, bundle.rating_a)
+            bundles[at] = Bundle(cable)
+    return replace(
+        grid, supply=replace(grid.supply, transformer=whole, parallel=1), bundles=bundles
+    )
 
 
 def _net(grid: WiredGrid) -> dict[str, Any]:
-    """A bus's index is its vertex, and the source's bus comes last."""
     supply = grid.supply
     line_types = {c.name: _line_type(c) for c in (*grid.table.standard, *grid.cables())}
-    places = [*zip(grid.x, grid.y, strict=True), (0.0, grid.source_y)]
-    levels = [supply.voltage_v / 1000] * len(grid.buses) + [float(supply.medium_voltage_kv)]
-    points = [orjson.dumps({"coordinates": place, "type": "Point"}).decode() for place in places]
-    return {
+    transformer_type = _transformer_type(supply)
+    net: dict[str, Any] = {
         "version": FORMAT_VERSION,
         "format_version": FORMAT_VERSION,
         "name": grid.title,
         "f_hz": float(supply.frequency_hz),
         "sn_mva": 1.0,
-        "bus": _table(
-            {"name": "object", "vn_kv": "float64", "geo": "object"},
-            zip([*grid.buses, SOURCE_BUS], levels, points, strict=True),
-            {"type": "b", "zone": None, "in_service": True},
-        ),
-        "bus_geodata": _table({"x": "float64", "y": "float64"}, places, {"coords": None}),
-        "ext_grid": _table({}, [()], _source(grid)),
-        "trafo": _table({}, [()], _transformer(grid)),
-        "line": _lines(grid, line_types),
-        "asymmetric_load": _table(_UNIT_COLUMNS, _unit_rows([grid.loads]), _UNIT_CONSTANTS),
-        "asymmetric_sgen": _table(
-            _UNIT_COLUMNS,
-            _unit_rows(grid.generators()),
-            {**_UNIT_CONSTANTS, "current_source": True},
-        ),
-        "std_types": {"line": line_types, "line_dc": {}, "trafo": {}, "trafo3w": {}, "fuse": {}},
+        **_buses(grid),
+        "ext_grid": table({}, [()], _source(grid)),
+        "trafo": table({}, [()], _transformer(grid, transformer_type)),
+        "line": _lines(grid),
+        **unit_tables(grid),
+        "std_types": {
+            "line": line_types,
+            "line_dc": {},
+            "trafo": {_type_name(supply): transformer_type},
+            "trafo3w": _THREE_WINDING_TYPES,
+            "fuse": {},
+        },
         "gridgrove_warnings": grid.warnings,
     }
+    if grid.profiles is not None:
+        series = time_series(grid.profiles, unit_groups(grid))
+        net["gridgrove_profiles"] = description(grid.profiles, grid.ev) | {"series": series}
+    return net
 
 
-def _table(
-    columns: Mapping[str, str], rows: Iterable[tuple[Any, ...]], constants: Mapping[str, Any]
-) -> dict[str, Any]:
-    """A DataFrame with these columns and their dtypes, then columns that hold one value."""
-    dtypes = {**columns, **{name: _DTYPES[type(value)] for name, value in constants.items()}}
-    tail = tuple(constants.values())
-    data = [row + tail for row in rows]
-    frame = {"columns": list(dtypes), "index": list(range(len(data))), "data": data}
+def _buses(grid: WiredGrid) -> dict[str, Any]:
+    """A bus's index is its vertex, and the source's bus has the next.
+
+    A balanced grid has that bus in the first row, where the backward and forward sweep needs it.
+    """
+    supply, source = grid.supply, len(grid.buses)
+    order = [source, *range(source)] if grid.export.balanced else list(range(source + 1))
+    places = [*zip(grid.x, grid.y, strict=True), (0.0, grid.source_y)]
+    levels = [supply.voltage_v / 1000] * source + [float(supply.medium_voltage_kv)]
+    points = [orjson.dumps({"coordinates": place, "type": "Point"}).decode() for place in places]
+    rows = list(zip([*grid.buses, SOURCE_BUS], levels, points, strict=True))
     return {
-        "_module": "pandas.core.frame",
-        "_class": "DataFrame",
-        "_object": orjson.dumps(frame).decode(),
-        "orient": "split",
-        "dtype": dtypes,
+        "bus": table(
+            {"name": "object", "vn_kv": "float64", "geo": "object"},
+            [rows[bus] for bus in order],
+            {"type": "b", "zone": None, "in_service": True},
+            order,
+        ),
+        "bus_geodata": table({"x": "float64", "y": "float64"}, places, {"coords": None}),
     }
 
 
@@ -97,13 +147,33 @@ def _source(grid: WiredGrid) -> dict[str, Any]:
     return source
 
 
-def _transformer(grid: WiredGrid) -> dict[str, Any]:
-    unit, supply = grid.supply.transformer, grid.supply
+def _transformer(grid: WiredGrid, standard: Mapping[str, Any]) -> dict[str, Any]:
     return {
         "name": "transformer",
-        "std_type": None,
+        "std_type": _type_name(grid.supply),
         "hv_bus": len(grid.buses),
         "lv_bus": 0,
+        **standard,
+        "tap_pos": 0,
+        # Version 2 reads the first of these, and version 3 the other two.
+        "tap_phase_shifter": False,
+        "tap_changer_type": "Ratio",
+        "tap_dependency_table": False,
+        "parallel": grid.supply.parallel,
+        "df": 1.0,
+        "in_service": True,
+    }
+
+
+def _type_name(supply: Supply) -> str:
+    """As pandapower names its own."""
+    mva, low_kv = supply.transformer.rating_kva / 1000, supply.voltage_v / 1000
+    return f"{mva:g} MVA {supply.medium_voltage_kv:g}/{low_kv:g} kV"
+
+
+def _transformer_type(supply: Supply) -> dict[str, Any]:
+    unit = supply.transformer
+    return {
         "sn_mva": unit.rating_kva / 1000,
         "vn_hv_kv": float(supply.medium_voltage_kv),
         "vn_lv_kv": supply.voltage_v / 1000,
@@ -125,14 +195,6 @@ def _transformer(grid: WiredGrid) -> dict[str, Any]:
         "tap_max": equipment.TAP_STEPS,
         "tap_step_percent": equipment.TAP_STEP_PERCENT,
         "tap_step_degree": 0.0,
-        "tap_pos": 0,
-        # Version 2 reads the first of these, and version 3 the other two.
-        "tap_phase_shifter": False,
-        "tap_changer_type": "Ratio",
-        "tap_dependency_table": False,
-        "parallel": grid.supply.parallel,
-        "df": 1.0,
-        "in_service": True,
     }
 
 
@@ -152,7 +214,7 @@ def _line_type(cable: Cable) -> dict[str, Any]:
 _LINE_COLUMNS = _line_type(Cable("", None, 0.0, 0.0, 0.0, 0.0, 0.0))
 
 
-def _lines(grid: WiredGrid, types: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+def _lines(grid: WiredGrid) -> dict[str, Any]:
     columns = {
         "name": "object",
         "from_bus": "int64",
@@ -160,10 +222,10 @@ def _lines(grid: WiredGrid, types: Mapping[str, Mapping[str, Any]]) -> dict[str,
         "length_km": "float64",
         "std_type": "object",
         "parallel": "int64",
-        **{name: _DTYPES[type(value)] for name, value in _LINE_COLUMNS.items()},
+        **{name: DTYPES[type(value)] for name, value in _LINE_COLUMNS.items()},
     }
     by_bundle = {
-        at: (bundle.cable.name, bundle.parallel, *types[bundle.cable.name].values())
+        at: (bundle.cable.name, bundle.parallel, *_line_type(bundle.cable).values())
         for at, bundle in grid.bundles.items()
     }
     lengths_km = (grid.lengths_m / 1000).round(6).tolist()
@@ -174,10 +236,4 @@ def _lines(grid: WiredGrid, types: Mapping[str, Mapping[str, Any]]) -> dict[str,
         )
     ]
     constants = {"g_us_per_km": 0.0, "g0_us_per_km": 0.0, "df": 1.0, "in_service": True}
-    return _table(columns, rows, {**constants, "geo": None})
-
-
-def _unit_rows(groups: list[Units]) -> Iterator[tuple[Any, ...]]:
-    for units in groups:
-        p, q = (units.per_phase(total / 1e6).T.tolist() for total in (units.p_w, units.q_var))
-        yield from zip(units.names(), units.vertices, *p, *q, strict=True)
+    return table(columns, rows, {**constants, "geo": None, "endtemp_degree": _END_TEMPERATURE_C})

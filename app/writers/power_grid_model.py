@@ -1,8 +1,9 @@
 """power-grid-model's JSON input, in SI units.
 
 A node's id is its vertex. With n vertices, the source's node is n; the branch that feeds vertex
-v is n + 1 + v (the transformer for the root); the source is 2n + 1; loads and generators follow.
-The library skips what it does not know, which is how names and coordinates travel.
+v is n + 1 + v (the transformer for the root); the source is 2n + 1; loads, PV units and
+chargers follow, in that order. The library skips what it does not know, which is how names and
+coordinates travel.
 """
 
 from collections.abc import Iterator
@@ -15,6 +16,8 @@ import orjson
 from app.electrical import equipment
 from app.writers.batch import SOURCE_BUS, Batch
 from app.writers.grid import Units, WiredGrid, wired_grids
+from app.writers.over_time.power_grid_model import batch_update
+from app.writers.over_time.series import description
 
 _WYE_N, _DELTA = 1, 2
 _FROM_SIDE = 0
@@ -23,16 +26,16 @@ _CONSTANT_POWER = 0
 
 def write_power_grid_model(batch: Batch) -> Iterator[bytes]:
     for grid in wired_grids(batch):
-        first_load = 2 * len(grid.buses) + 2
+        prefix = "sym" if grid.export.balanced else "asym"
+        groups = {f"{prefix}_load": grid.drawing(), f"{prefix}_gen": grid.feeding()}
         data = {
             "node": _nodes(grid),
             "transformer": [_transformer(grid)],
             "line": _lines(grid),
             "source": [_source(grid)],
-            "asym_load": _units([grid.loads], first_load),
-            "asym_gen": _units(grid.generators(), first_load + len(grid.loads.vertices)),
+            **{component: _units(grid, own) for component, own in groups.items()},
         }
-        document = {
+        document: dict[str, Any] = {
             "version": "1.0",
             "type": "input",
             "is_batch": False,
@@ -44,6 +47,9 @@ def write_power_grid_model(batch: Batch) -> Iterator[bytes]:
                 "warnings": grid.warnings,
             },
         }
+        if grid.profiles is not None:
+            document["gridgrove"]["profiles"] = description(grid.profiles, grid.ev)
+            document["update"] = batch_update(grid.profiles, groups, _first_ids(grid))
         yield orjson.dumps(document, option=orjson.OPT_APPEND_NEWLINE)
 
 
@@ -133,24 +139,32 @@ def _lines(grid: WiredGrid) -> list[dict[str, Any]]:
     ]
 
 
-def _units(groups: list[Units], first_id: int) -> list[dict[str, Any]]:
-    identifiers = count(first_id)
-    return [
-        {
-            "id": next(identifiers),
-            "name": name,
-            "node": vertex,
-            "status": 1,
-            "type": _CONSTANT_POWER,
-            "p_specified": p,
-            "q_specified": q,
-        }
-        for units in groups
-        for name, vertex, p, q in zip(
-            units.names(),
-            units.vertices,
-            units.per_phase(units.p_w).tolist(),
-            units.per_phase(units.q_var).tolist(),
-            strict=True,
+def _first_ids(grid: WiredGrid) -> dict[str, int]:
+    """By prefix. They do not depend on the export's options."""
+    load = 2 * len(grid.buses) + 2
+    pv = load + len(grid.loads.vertices)
+    return {"load": load, "pv": pv, "ev": pv + len(grid.pv.vertices)}
+
+
+def _units(grid: WiredGrid, groups: list[Units]) -> list[dict[str, Any]]:
+    rows = []
+    for units in groups:
+        p_w, q_var = (
+            (total if grid.export.balanced else units.per_phase(total)).tolist()
+            for total in (units.p_w, units.q_var)
         )
-    ]
+        rows += [
+            {
+                "id": identifier,
+                "name": name,
+                "node": vertex,
+                "status": 1,
+                "type": _CONSTANT_POWER,
+                "p_specified": p,
+                "q_specified": q,
+            }
+            for identifier, name, vertex, p, q in zip(
+                count(_first_ids(grid)[units.prefix]), units.names(), units.vertices, p_w, q_var
+            )
+        ]
+    return rows

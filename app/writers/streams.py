@@ -12,7 +12,9 @@ import orjson
 
 from app.core.arrays import Ints
 from app.writers.batch import Batch
-from app.writers.electrical_json import electrical_json
+from app.writers.electrical_json import grid_json
+from app.writers.grid import WiredGrid, wired_grids
+from app.writers.over_time.own_json import profiles_json
 
 
 @dataclass(frozen=True)
@@ -28,16 +30,20 @@ class StreamFormat:
 def write_ndjson(batch: Batch) -> bytes:
     indices = batch.indices.tolist()
     if batch.electrical is not None:
-        grids = zip(indices, batch.forest, electrical_json(batch), strict=True)
-        return b"".join(
-            _dumps({"index": index, "parents": parents, "electrical": electrical}) + b"\n"
-            for index, parents, electrical in grids
-        )
+        grids = zip(batch.forest, wired_grids(batch), strict=True)
+        return b"".join(_dumps(_wired(parents, grid)) + b"\n" for parents, grid in grids)
     numbers = _dumps(batch.forest.parents)[1:-1].split(b",-1")  # only a root's parent is -1
     numbers[0] = numbers[0][2:]
     fields: list[int | bytes] = [0] * (2 * len(indices))
     fields[0::2], fields[1::2] = indices, numbers
     return b'{"index":%d,"parents":[-1%b]}\n' * len(indices) % tuple(fields)
+
+
+def _wired(parents: Ints, grid: WiredGrid) -> dict[str, object]:
+    whole = {"index": grid.index, "parents": parents, "electrical": grid_json(grid)}
+    if grid.profiles is not None:
+        whole["profiles"] = profiles_json(grid, grid.profiles)
+    return whole
 
 
 def write_csv(batch: Batch) -> bytes:

@@ -1,4 +1,8 @@
-"""What a release has stored or drawn stays as it is. Add entries to the pins; never edit one."""
+"""What a release has stored or drawn stays as it is.
+
+Add entries to the pins. Edit one only for a solver's file that gains a field or is corrected, and
+keeps its names, element types, row order and power-flow results.
+"""
 
 import hashlib
 import json

@@ -40,15 +40,15 @@ def raw_post(api, path, body, declared=None):
 
 def _after_the_first_piece(monkeypatch, action):
     """Has a stream call `action` once its first batch has been handed to the server."""
-    whole = Simulation.batches
+    whole = Simulation.written
 
-    def batches(self):
-        rest = whole(self)
+    def written(self, write):
+        rest = whole(self, write)
         yield next(rest)
         action()
         yield from rest
 
-    monkeypatch.setattr(Simulation, "batches", batches)
+    monkeypatch.setattr(Simulation, "written", written)
 
 
 def assert_a_gzipped_stream_flows(api, monkeypatch, headers=None):

@@ -23,9 +23,10 @@ GRAPH_READERS = {
     "node_link": lambda content: nx.node_link_graph(orjson.loads(content)),
 }
 RELEASED = {
-    "pandapower": "4fa36dd7b3c55931",
-    "opendss": "1c53a94a72867d43",
+    "pandapower": "90d4ee84971c1332",
+    "opendss": "d4d7d889d8b56abe",
     "power_grid_model": "738750a1868d5106",
+    "matpower": "d060e7ef206df702",
     "graphml": "7de73bf6c66d3047",
     "node_link": "48d478320739ff19",
     "svg": "3c3c3f9d6e31aa72",

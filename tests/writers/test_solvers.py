@@ -68,7 +68,7 @@ def test_pandapower_converts_the_file_and_can_plot_tap_and_fault_it():
         warnings.simplefilter("ignore")
         net = pandapower.from_json(io.StringIO(content.decode()))
         for table in (net.line, net.trafo, net.ext_grid, net.asymmetric_load, net.asymmetric_sgen):
-            optional = {"geo", "std_type", "sn_mva"} & set(table)
+            optional = {"geo", "sn_mva"} & set(table)
             assert table.drop(columns=list(optional)).notna().all(axis=None)
         axes = simple_plot(net, ax=Figure().subplots(), show_plot=False)
         pandapower.runpp(net, numba=False)
