@@ -31,7 +31,8 @@ CASES = {
 def seconds(folder: Path, *lines: str) -> float:
     """For some commands that run side by side."""
     command = [sys.executable, "-m", "app.cli", "simulate"]
-    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONDONTWRITEBYTECODE": ""}
+    environment["PYTHONPYCACHEPREFIX"] = str(folder.with_name("bytecode"))
     start = time.perf_counter()
     running = [
         subprocess.Popen(
@@ -56,7 +57,12 @@ def digest_and_clear(folder: Path) -> list[bytes]:
 
 def main() -> None:
     with Report() as report, tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+        (folder := Path(name, "work")).mkdir()
+        seconds(folder, f"-o {os.devnull}")  # compiles the modules, as an install does
+        report.row(
+            "The command's start, which is not shared",
+            f"{seconds(folder, f'-o {os.devnull}'):.2f} s",
+        )
         for label, (flags, count) in CASES.items():
             if sys.argv[1:] and label not in sys.argv[1:]:
                 continue

@@ -10,6 +10,7 @@ from app.cli.running import LocalCommand, examples
 
 if TYPE_CHECKING:
     from app.schemas.models import Preset
+    from app.schemas.profiles import DemandPreset
 
 
 @click.command(
@@ -31,13 +32,13 @@ def models(name: str | None, as_json: bool) -> None:
     if as_json:
         terminal.show_json(chosen or PRESET_LIST)
     elif chosen:
-        terminal.show(_details(chosen))
+        terminal.show(preset_details(chosen))
     else:
         rows = ([preset.name, preset.model.kind, preset.description] for preset in presets)
         terminal.show(terminal.table(["Name", "Kind", "Description"], rows, "<<<"))
 
 
-def _details(preset: "Preset") -> Iterator[str]:
+def preset_details(preset: "Preset | DemandPreset") -> Iterator[str]:
     yield f"{preset.name}: {preset.description}"
     yield f"Model:  {preset.model_id} ({preset.model.kind})"
     yield f"Source: {preset.source}"

@@ -140,9 +140,16 @@ def reading_options(command: F) -> F:
         "--columns",
         multiple=True,
         metavar="ROLE=HEADER",
-        callback=_columns,
+        callback=by_role,
         help="What a column with an unusual header means, as in from=Upper; repeat it for more. "
         "from=1 gives a position, and length= ignores that role. The API's JSON works too.",
+    )(command)
+    command = click.option(
+        "--units",
+        multiple=True,
+        metavar="ROLE=UNIT",
+        callback=by_role,
+        help="Of a column whose header states none, as in resistance=ohm/km; repeat it for more.",
     )(command)
     command = flags(READING)(command)
     command = click.option(
@@ -186,7 +193,8 @@ def _not_empty(_context: click.Context, _option: click.Parameter, path: str | No
     return path
 
 
-def _columns(_context: click.Context, _option: click.Parameter, texts: Iterable[str]) -> object:
+def by_role(_context: click.Context, option: click.Parameter, texts: Iterable[str]) -> object:
+    """For a flag that is repeated as ROLE=VALUE, or is given the API's JSON."""
     from app.core.errors import InputError
     from app.schemas.problems import parse_json
 
@@ -197,13 +205,13 @@ def _columns(_context: click.Context, _option: click.Parameter, texts: Iterable[
             try:
                 more = parse_json(text)
             except InputError:
-                raise click.BadParameter(f"{text!r} is not valid JSON. Try ROLE=HEADER.") from None
+                raise click.BadParameter(f"{text!r} is not JSON. Try {option.metavar}.") from None
         elif equals:
             more = {
                 role: int(header) if header.isdecimal() and len(header) < 10 else header or None
             }
         else:
-            raise click.BadParameter(f"{text!r} has no '='. Write it as in from=Upper.")
+            raise click.BadParameter(f"{text!r} has no '='. Write it as {option.metavar}.")
         if twice := columns.keys() & more.keys():
             raise click.BadParameter(f"The role {min(twice)!r} is given twice. Give it once.")
         columns |= more

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.cli import options, terminal
-from app.cli.models import _details
+from app.cli.models import preset_details
 from app.cli.outputs import is_stdout, writing
 from app.cli.running import LocalCommand, examples
 from app.cli.terminal import number, plural, table
@@ -90,7 +90,7 @@ def simulate(output: str | None, **fields: Any) -> None:
     "--columns",
     multiple=True,
     metavar="ROLE=HEADER",
-    callback=options._columns,
+    callback=options.by_role,
     help="What a column means, as in home=Meter; repeat it for more. The roles are timestamp, "
     "time, home, value and unit. value=3 gives a position, and home= says that there is none.",
 )
@@ -132,7 +132,7 @@ def models(as_json: bool) -> None:
     if as_json:
         terminal.show_json(DEMAND_PRESET_LIST)
     else:
-        terminal.show(chain.from_iterable(map(_details, DEMAND_PRESET_LIST.models)))  # type: ignore[arg-type]
+        terminal.show(chain.from_iterable(map(preset_details, DEMAND_PRESET_LIST.models)))
 
 
 def _summary(fit: "DemandFitResponse") -> Iterator[str]:

@@ -5,19 +5,30 @@ from gridgrove_client._download import Download
 from gridgrove_client._errors import ApiError, GridgroveError, UnavailableError
 from gridgrove_client._grid import Grid
 from gridgrove_client._stream import Stream
-from gridgrove_client._types import CheckResponse, FitResponse, MomentsResponse, Preset
+from gridgrove_client._types import (
+    CheckResponse,
+    DemandFitResponse,
+    DemandPreset,
+    FitResponse,
+    MomentsResponse,
+    Preset,
+    ProfilesResponse,
+)
 
 __version__ = "0.1.0"
 __all__ = [
     "ApiError",
     "CheckResponse",
     "Client",
+    "DemandFitResponse",
+    "DemandPreset",
     "Download",
     "FitResponse",
     "Grid",
     "GridgroveError",
     "MomentsResponse",
     "Preset",
+    "ProfilesResponse",
     "Stream",
     "UnavailableError",
 ]

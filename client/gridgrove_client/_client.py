@@ -6,20 +6,24 @@ from functools import partial
 from typing import Any, Literal, Self, Unpack, overload
 
 from gridgrove_client._connection import Connection
-from gridgrove_client._download import Download, download, replay
+from gridgrove_client._download import Download, download, download_profiles, replay
 from gridgrove_client._files import Uploads, read_uploads
 from gridgrove_client._grid import Grid, grid_of
 from gridgrove_client._requests import model_field, simulation
 from gridgrove_client._stream import Stream
 from gridgrove_client._types import (
     CheckResponse,
+    DemandFitResponse,
+    DemandPreset,
     FitResponse,
     GridOptions,
+    HomeOptions,
     Json,
     ModelRef,
     MomentsResponse,
     PathLike,
     Preset,
+    ProfilesResponse,
     Timeout,
 )
 
@@ -184,6 +188,38 @@ class Client:
     def replay(self, source: PathLike | Mapping[str, Any], path: PathLike) -> Download:
         """Make the grids of a zip, a folder or a manifest again, and save them as a zip."""
         return replay(self._connection, source, path)
+
+    def demand_models(self) -> list[DemandPreset]:
+        """The presets of household demand."""
+        presets: list[DemandPreset] = self._connection.json("/profiles/models")["models"]
+        return presets
+
+    def fit_profiles(self, files: _Files, **options: Any) -> DemandFitResponse:
+        """Fit a demand model to the meter readings in files and folders.
+
+        `options` settle what the files leave open, such as `unit` and `date_order`.
+        """
+        fit: DemandFitResponse = self._connection.json(
+            "/profiles/fit", options, read_uploads(files)
+        )
+        self._connection.models[fit["model_id"]] = copy.deepcopy(fit["model"])
+        return fit
+
+    def profiles(
+        self, demand: ModelRef | None = None, **options: Unpack[HomeOptions]
+    ) -> ProfilesResponse:
+        """The demand of some homes over time, in kW."""
+        request = {"demand": model_field(demand), **options}
+        profiles: ProfilesResponse = self._connection.json("/profiles", request)
+        return profiles
+
+    def download_profiles(
+        self, path: PathLike, demand: ModelRef | None = None, **options: Unpack[HomeOptions]
+    ) -> Download:
+        """Save the same as CSV, with a column a home. It is streamed, so it may be far larger."""
+        given = {name: value for name, value in options.items() if value is not None}
+        request = {"demand": model_field(demand), **given, "format": "csv"}
+        return download_profiles(self._connection, request, path)
 
 
 def _data(

@@ -1,11 +1,11 @@
-"""Saves a response of /simulate as a file, whole or not at all."""
+"""Saves grids or profiles as a file, and tells whether all of them have come."""
 
-import os
+import json
 import re
-import secrets
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
@@ -14,11 +14,10 @@ import httpx
 
 from gridgrove_client._connection import Connection
 from gridgrove_client._requests import read_manifest
-from gridgrove_client._retries import Retries, TransientError
-from gridgrove_client._stream import is_search, number_in, origin, raise_failure
+from gridgrove_client._saving import ended_early, fetch_into, file_path, save_whole, tail
+from gridgrove_client._stream import is_search, number_in
 from gridgrove_client._types import Json, PathLike
 
-_ERROR_BYTES = 2**14
 _STREAMS = ("ndjson", "csv", "summary")
 _MANY_IN_ONE_FILE = ("json", *_STREAMS)
 _SAME_TREE = ("model", "seed", "consumers", "vertices", "format")
@@ -36,12 +35,12 @@ class Download:
     """How many grids a search examined."""
     same_files: bool | None = None
     """Whether a replay's files are the same as the originals, if that can be told."""
+    warnings: tuple[str, ...] = ()
+    """Of demand profiles, whose CSV has no place for them."""
 
 
 def download(connection: Connection, request: Json, target: PathLike) -> Download:
-    path = Path(target)
-    if path.is_dir() or os.fspath(target).endswith(("/", os.sep)):
-        raise IsADirectoryError(f"{str(path)!r} is a folder. Give a file's name, as in grids.zip.")
+    path = file_path(target, "grids.zip")
     is_zip = request["count"] is not None and request["format"] not in _MANY_IN_ONE_FILE
     if path.suffix.lower() in (_PLAIN_SUFFIXES if is_zip else (".zip",)):
         raise ValueError(
@@ -49,21 +48,24 @@ def download(connection: Connection, request: Json, target: PathLike) -> Downloa
             "the formats of one file a grid. Change the name or `count`."
         )
     connection.remember(request)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".gridgrove-{secrets.token_hex(8)}.part")
-    retries = Retries(connection.retries)
-    try:
-        while True:
-            try:
-                with partial.open("w+b") as file:
-                    about = _save(connection, request, file)
-                break
-            except TransientError as error:
-                retries.wait(error)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-    return Download(path, *about)
+    return Download(path, *save_whole(connection, path, partial(_save, connection, request)))
+
+
+def download_profiles(connection: Connection, request: Json, target: PathLike) -> Download:
+    path = file_path(target, "homes.csv")
+    if path.suffix.lower() in (*_PLAIN_SUFFIXES, ".zip"):
+        raise ValueError(f"{path.name!r} would hold CSV. Give a name that ends in .csv.")
+
+    def attempt(file: BinaryIO) -> Download:
+        model_id, response = fetch_into(connection, "/profiles", request, file)
+        steps = request.get("days", 1) * 24 * 60 // request.get("step_minutes", 30)
+        file.seek(0)
+        if sum(line[:1].isdigit() and line.endswith(b"\n") for line in file) != steps:
+            raise ended_early(connection)
+        warnings = json.loads(response.headers.get("x-warnings", "[]"))
+        return Download(path, model_id, request["seed"], warnings=tuple(warnings))
+
+    return save_whole(connection, path, attempt)
 
 
 def replay(
@@ -87,15 +89,9 @@ def _grid_files(path: PathLike) -> set[tuple[str, int, int]]:
 
 
 def _save(connection: Connection, request: Json, file: BinaryIO) -> tuple[str, int, int | None]:
-    try:
-        with connection.open("/simulate", request) as response:
-            model_id, request["seed"] = origin(connection, response)
-            file.writelines(response.iter_bytes())
-        if not _is_whole(connection, request, response, file):
-            raise TransientError(f"The download from {connection.url} ended early.")
-    except TransientError:
-        raise_failure(_tail(file, _ERROR_BYTES).rstrip().rpartition(b"\n")[2])
-        raise
+    model_id, response = fetch_into(connection, "/simulate", request, file)
+    if not _is_whole(connection, request, response, file):
+        raise ended_early(connection)
     examined = number_in(response, "x-examined")
     if examined is None and is_search(request):  # it went on after the headers were sent
         examined = _indices(request, file)[-1] + 1 - request["start"]
@@ -115,13 +111,13 @@ def _is_whole(
     if is_search(request):
         indices = _indices(request, file)
         if len(indices) != count or request["format"] != "csv":  # which has many lines a grid
-            return len(indices) == count and _tail(file, 1) == b"\n"
+            return len(indices) == count and tail(file, 1) == b"\n"
         request = {name: request.get(name) for name in _SAME_TREE}
         index = indices[-1]
     last = connection.read("/simulate", request | {"start": index, "count": 1}).content
     if request["format"] != "ndjson":
         last = last.partition(b"\n")[2]
-    return _tail(file, len(last)) == last
+    return tail(file, len(last)) == last
 
 
 def _indices(request: Json, file: BinaryIO) -> list[int]:
@@ -133,8 +129,3 @@ def _indices(request: Json, file: BinaryIO) -> list[int]:
         with zipfile.ZipFile(file) as archive:
             found = map(_FILE_NAME.match, map(str.encode, archive.namelist()))
     return [int(index) for index, _ in groupby(match[1] for match in found if match)]
-
-
-def _tail(file: BinaryIO, size: int) -> bytes:
-    file.seek(max(file.seek(0, os.SEEK_END) - size, 0))
-    return file.read()

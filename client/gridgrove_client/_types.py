@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from datetime import date
 from typing import Any, Literal, NotRequired, TypedDict
 
 import httpx
@@ -37,6 +38,16 @@ class GridOptions(TypedDict, total=False):
     search_limit: int | None
     weakest_of: int | None
     weakest_by: str | None
+
+
+class HomeOptions(TypedDict, total=False):
+    """The fields of /profiles."""
+
+    homes: int
+    seed: int | None
+    start: str | date
+    days: int
+    step_minutes: Literal[15, 30, 60]
 
 
 class Preset(TypedDict):
@@ -86,4 +97,32 @@ class CheckResponse(TypedDict):
     figures: Json
     cleaning: dict[str, int]
     files: list[Json]
+    warnings: list[str]
+
+
+class DemandPreset(TypedDict):
+    name: str
+    description: str
+    source: str
+    credit: str
+    caveats: list[str]
+    model_id: str
+    model: Json
+
+
+class DemandFitResponse(TypedDict):
+    model_id: str
+    model: Json
+    data: Json
+    comparison: list[Json]
+    files: list[Json]
+    warnings: list[str]
+
+
+class ProfilesResponse(TypedDict):
+    model_id: str
+    seed: int
+    start: str
+    step_minutes: int
+    load_kw: dict[str, list[float]]
     warnings: list[str]

@@ -19,7 +19,7 @@ def relay(edit=lambda body: body, *, complete=True, headers=None):
         response = handler.server.upstream.request(
             handler.command, handler.path, content=handler.body, headers=kind
         )
-        names = "content-type", "x-seed", "x-model-id", "x-examined", "x-search-limit"
+        names = "content-type", "x-seed", "x-model-id", "x-examined", "x-search-limit", "x-warnings"
         kept = {name: response.headers[name] for name in names if name in response.headers}
         body = edit(response.content)
         handler.send(response.status_code, kept | (headers or {}), body, complete=complete)
