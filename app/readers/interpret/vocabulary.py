@@ -4,7 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from itertools import pairwise, product
 from pathlib import Path
@@ -28,6 +28,8 @@ class Meaning:
     rank: float
     """Of two headers with one term, the lower rank is the likelier."""
     unit: str | None = None
+    pairing: str | None = None
+    """Of an edge's end: what the header of its other end should have too."""
 
 
 @lru_cache(maxsize=2**14)
@@ -67,7 +69,7 @@ def meanings(header: str) -> tuple[Meaning, ...]:
     found = _meanings(key(header))
     if not found and (bare := _REMARK.sub("", header[:200])) != header:
         # What is in brackets is a remark, or a unit that we do not know.
-        found = tuple(Meaning(m.term, m.rank + 2000, m.unit) for m in _meanings(key(bare)))
+        found = tuple(replace(m, rank=m.rank + 2000) for m in _meanings(key(bare)))
     return found
 
 
@@ -101,8 +103,8 @@ def _whole_headers() -> dict[str, list[Meaning]]:
         for rank, word in enumerate(_listed(lists.get("alone", []))):
             found[word].append(Meaning(term, rank - 500, word))
     for at, (first, second) in enumerate(pairs("pairs")):
-        found[first].append(Meaning("from", 500 + at, f"pair {at}"))
-        found[second].append(Meaning("to", 500 + at, f"pair {at}"))
+        found[first].append(Meaning("from", 500 + at, pairing=f"pair {at}"))
+        found[second].append(Meaning("to", 500 + at, pairing=f"pair {at}"))
     return found
 
 
@@ -161,7 +163,6 @@ def _patterns() -> list[tuple[str, re.Pattern[str]]]:
 
 
 def _meaning_of(term: str, match: re.Match[str]) -> Meaning:
-    """For an end, `unit` is what the header of the other end must have too."""
     parts = match.groupdict()
     word = parts.get("word")
     if word is None:
@@ -169,13 +170,13 @@ def _meaning_of(term: str, match: re.Match[str]) -> Meaning:
     if term.startswith("numbered"):
         end = term.split()[1]
         at = [pair[end == "to"] for pair in pairs("numbered")].index(word)
-        return Meaning(end, 200 + at, f"{parts['bus']} {at}")
+        return Meaning(end, 200 + at, pairing=f"{parts['bus']} {at}")
     section = next(name for name in ("ends", "parts", "ids") if word in _list(name, term))
     rank = words(section, term)[word] + (word != match.string) / 2
     if section != "ends":
         return Meaning(term, rank + 3 * (section == "ids" and term == "bus"))
     bus = parts["before"] or parts["after"]
-    return Meaning(term, rank - 100 * bool(bus), "bus" if bus else "")
+    return Meaning(term, rank - 100 * bool(bus), pairing="bus" if bus else "")
 
 
 def _list(section: str, name: str) -> dict[str, int]:
@@ -193,11 +194,20 @@ def subject_of(title: str) -> str | None:
     # In "transformer_7_nodes", the word before the number is part of a name.
     ranked = sorted(pairwise([*words_in(title), ""]), key=lambda pair: pair[1].isdigit())
     subjects = [_title_words()[word] for word, _ in ranked if word in _title_words()]
+    if lists_open_points(title):
+        return "links"
     if "types" in subjects:
         return "cables" if {"edges", "cables"} & set(subjects) else "other"
     if "services" in subjects and not {"results", "other"} & set(subjects):
         return "services"
     return next((subject for subject in (*_SUBJECTS, *subjects) if subject in subjects), None)
+
+
+def lists_open_points(title: str) -> bool:
+    """Whether its name says that all its switches are open."""
+    found = words_in(title)
+    phrases = {*found, *map("".join, pairwise(found))}
+    return not phrases.isdisjoint(words("hints", "open_points"))
 
 
 def stem_of(title: str) -> str:

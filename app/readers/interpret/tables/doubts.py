@@ -34,7 +34,8 @@ def report_unused(table: Table) -> None:
                     f'{{"{role}": "<header>"}}; if not, to {{"{role}": null}}.',
                     warn=True,
                 )
-    if table.kind == "switches" and table.columns.keys().isdisjoint(_STATES):
+    has_states = table.lists_open_points or not table.columns.keys().isdisjoint(_STATES)
+    if table.kind == "switches" and not has_states:
         table.note(
             "No column says which switches are open, so all were taken as closed.", warn=True
         )

@@ -12,6 +12,7 @@ from app.core.nameplates import TransformerData
 from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import ReadContext
 from app.readers.interpret.tables import marks, wiring
+from app.readers.interpret.tables.inference.running_totals import own_consumers
 from app.readers.interpret.tables.network_names import runs
 from app.readers.interpret.tables.quantities import lengths_m
 from app.readers.interpret.tables.table import Table
@@ -103,7 +104,7 @@ def read_edges(table: Table, types: wiring.CableTypes, context: ReadContext) -> 
         rows.add_to(drafts[label].inventory, stretch)
     _check_lone_buses(table, drafts)
     _add_named_roots(table, drafts)
-    if len(drafts) > 1 and _is_by_feeder(table):
+    if len(drafts) > 1 and list(table.header.groupings) == ["feeder"]:
         table.note(
             'Each feeder was read as its own network. If they share a transformer, set "columns" '
             'to {"network": null}.',
@@ -123,8 +124,10 @@ class _Rows:
         self.sources, self.targets = table.columns["from"], table.columns["to"]
         self.lengths = lengths_m(table, options) or []
         self.cables = wiring.cables(table, types, options) or []
-        self.is_open = marks.out_of_use(table) or []
+        self.is_open = marks.out_of_use(table) or [table.lists_open_points] * len(self.sources)
         self.consumers = marks.consumers(table)
+        if self.consumers and "consumers" in table.columns:
+            self.consumers = own_consumers(table, self.consumers)
         self.unsurveyed = marks.unsurveyed(table)
         self.kv = _voltages(table, context)
         self.is_transformer = marks.rows_of_sort(table, "root")
@@ -171,10 +174,6 @@ def _voltages(table: Table, context: ReadContext) -> list[float | None]:
     limit = context.options.low_voltage_kv
     found = wiring.voltages_kv(table, context.options) or []
     return [kv if kv and kv > limit else None for kv in found]
-
-
-def _is_by_feeder(table: Table) -> bool:
-    return any(meaning.term == "feeder" for meaning in meanings(table.header.name("network")))
 
 
 def _place_of(table: Table, label: str | None, wanted: str) -> Place:

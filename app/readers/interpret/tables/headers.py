@@ -7,7 +7,7 @@ from itertools import product
 from typing import Protocol
 
 from app.readers.interpret.tables.table import Header
-from app.readers.interpret.vocabulary import Meaning, key, meanings, words
+from app.readers.interpret.vocabulary import Meaning, key, meanings, words, words_in
 from app.readers.open.numbers import whole_number
 from app.readers.options import ROLES_OF, Columns, Kind, Role
 
@@ -78,9 +78,10 @@ class Terms:
     def sample(self, at: int) -> list[str]:
         return [cell for row in self.below if at < len(row) and (cell := row[at].strip())]
 
-    def hints_at(self, what: str) -> bool:
-        hints = words("hints", what)
-        return any(key(cell).rstrip("0123456789") in hints for cell in self.cells)
+    def hints(self, what: str) -> int:
+        """How many of its headers have a word of this list."""
+        known = words("hints", what).keys()
+        return sum(not known.isdisjoint([key(cell), *words_in(cell)]) for cell in self.cells[:100])
 
 
 def recognise(
@@ -152,11 +153,15 @@ def _ends(terms: Terms, given: dict[Role, int], columns: Columns) -> dict[Role, 
         ]
 
     def is_pair(a: Meaning, b: Meaning) -> bool:
-        return a.unit == b.unit or None in (a.unit, b.unit) or " " not in f"{a.unit}{b.unit}"
+        return (
+            a.pairing == b.pairing
+            or None in (a.pairing, b.pairing)
+            or {a.pairing, b.pairing} == {"", "bus"}
+        )
 
     starts, ends = candidates("from"), candidates("to")
     pairs = [
-        (a.rank + b.rank + 50 * (a.unit != b.unit), start, end)
+        (a.rank + b.rank + 50 * (a.pairing != b.pairing), start, end)
         for (start, a), (end, b) in product(starts, ends)
         if start != end and is_pair(a, b)
     ]
@@ -183,7 +188,11 @@ def _kind(terms: Terms, roles: set[Role], subject: str | None, columns: Columns)
         return "counts"
     if all(map(has, DRAWN_ENDS)) or (_geometry_in(terms) is not None and not has("bus", "root")):
         return _NAMED.get(subject, "edges")
-    if terms.has("bus") or "bus" in roles or (has("bus") and subject in _NAMED):
+    if (
+        terms.has("bus")
+        or "bus" in roles
+        or (has("bus") and (subject in _NAMED or terms.has("name")))
+    ):
         return _kind_with_buses(terms, has, subject, columns)
     if subject == "buses" and terms.has("id"):
         return _kind_with_buses(terms, has, subject, columns)
@@ -208,7 +217,8 @@ def _kind_with_buses(terms: Terms, has: _Has, subject: str | None, columns: Colu
     filled = sum(map(bool, terms.cells))
     only_buses = filled == 1 + has("network")
     is_of_loads = only_buses or has("power", "phases") or terms.has("name") or columns.get("bus")
-    if subject in (None, "notes") and is_of_loads and not terms.hints_at("results"):
+    is_of_results = terms.hints("results") and not (terms.has("name") or columns.get("bus"))
+    if subject in (None, "notes") and is_of_loads and not is_of_results:
         return "loads" if not columns.get("kind") else "buses"
     return "buses" if has("kind") else None
 

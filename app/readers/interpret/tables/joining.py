@@ -4,10 +4,11 @@ from collections import Counter, defaultdict
 from itertools import chain
 
 from app.core.budget import checkpoint
-from app.core.errors import quoted
+from app.core.errors import listed, quoted
 from app.core.network import tops
 from app.readers.interpret.tables.connectivity import Pieces
 from app.readers.interpret.tables.edges import Draft
+from app.readers.interpret.vocabulary import words, words_in
 
 _MOST_PARTS = 12
 """More tables than this are compared only by the buses that they feed, which takes linear time."""
@@ -78,8 +79,8 @@ def _join_hanging(groups: list[list[Draft]]) -> None:
 
 def _join_interwoven(groups: list[list[Draft]]) -> None:
     """Overhead and underground sections take turns, and need not point the same way."""
-    for home in groups if len(groups) <= _MOST_PARTS else ():
-        others = [group for group in groups if group is not home]
+    for at, home in enumerate(groups if len(groups) <= _MOST_PARTS else ()):
+        others = groups[at + 1 :]
         while home and (part := next((g for g in others if g and _fit(home, g)), None)):
             home += part
             part.clear()
@@ -100,10 +101,24 @@ def _fit(first: list[Draft], second: list[Draft]) -> bool:
         # Two whole trees with a root of the same name, such as "busbar", are two networks.
         roots = [set(tops((x for x, _ in part), (y for _, y in part))) for part in (a, b)]
         is_named = first[0].label is not None and first[0].table.file is second[0].table.file
+        is_named |= _are_feeders(first[0], second[0]) and shared <= roots[0] & roots[1]
         if not is_named and (shared <= roots[0] & roots[1] or shared.isdisjoint(chain(*roots))):
+            if len(shared) == 1:
+                second[0].table.note(
+                    f"It shares the bus {listed([*shared])} with {quoted(first[0].table.title)}, "
+                    "but was read as another network. If they are one, put them in one table.",
+                    warn=True,
+                )
             return False
     loops = Pieces(chain(a, b)).loops - pieces[0].loops - pieces[1].loops
     return loops <= min(len(a), len(b)) // 20
+
+
+def _are_feeders(first: Draft, second: Draft) -> bool:
+    """Sheets such as "Feeder 1" and "Feeder 2" of one workbook."""
+    feeder = words("ids", "feeder").keys()
+    titles = (words_in(draft.table.title) for draft in (first, second))
+    return first.table.file is second.table.file and not any(map(feeder.isdisjoint, titles))
 
 
 def _merged(group: list[Draft]) -> Draft:

@@ -126,11 +126,16 @@ class _Search:
 
     def at(self, index: int) -> _Found | None:
         """The header whose main row is this one."""
-        found = self._made_of(index, index + 1) if index < len(self.top) else None
-        if found is None:
-            return self._made_of(index, index + 2) if self._continues(None, index + 1) else None
         start, stop = index, index + 1
-        if self._has_titles_above(index):
+        found = self._made_of(start, stop) if index < len(self.top) else None
+        if found is None:
+            # Neither "Bus" nor "A" and "B" under it are a header, but together they are.
+            if not self._continues(None, stop) or self._made_of(stop, stop + 1):
+                return None
+            found = self._made_of(start, stop := stop + 1)
+            if found is None or found[0] != "edges":
+                return None
+        elif self._has_titles_above(index):
             taller = self._made_of(index - 1, stop)
             if taller and _worth(taller[1]) > _worth(found[1]):
                 found, start = taller, index - 1
@@ -163,10 +168,10 @@ class _Search:
             return False
         row = [cell.strip() for cell in self.top[index][1]]
         filled = [cell for cell in row if key(cell)]
+        if header is None:
+            return len(filled) > 1 and all(len(c) == 1 or _is_header_word(c) for c in filled)
         if not filled or any(cell[0].isdigit() or any_number(cell) is not None for cell in filled):
             return False
-        if header is None:
-            return len(filled) > 1 and all(_is_header_word(cell) for cell in filled)
         places = [at for role, at in header.positions.items() if role in _ID_ROLES]
         ids = {row[at] for at in places if at < len(row) and key(row[at])}
         later = [cells for _, cells in self.top[index + 1 :]]
@@ -175,7 +180,8 @@ class _Search:
         if not ids:
             return any(_is_header_word(cell) or _is_unit(cell) for cell in filled)
         at = header.positions.get("length", len(row))
-        if (word := "".join(row[at : at + 1])) and (_is_header_word(word) or not word.isascii()):
+        word = "".join(row[at : at + 1])
+        if key(word) and (_is_header_word(word) or not word.isascii() or len(ids) < len(places)):
             return any(any_number("".join(cells[at : at + 1])) is not None for cells in later[:3])
         is_worded = all(len(c) > 1 and meanings(c) and not c[-1].isdigit() for c in ids)
         return is_worded and len(filled) > 1 and all(map(_is_header_word, filled[:2]))
@@ -194,10 +200,14 @@ def _is_header_word(cell: str) -> bool:
     return bool(meanings(cell)) or _is_unit(cell)
 
 
+def _terms(cell: str) -> set[str]:
+    return {meaning.term for meaning in meanings(cell)}
+
+
 def _worth(header: Header) -> int:
     """How many columns have a role, and how many of them a unit."""
     cells = [header.name(role) for role in header.positions]
-    return len(cells) + sum(any(m.term in UNITS and m.unit for m in meanings(c)) for c in cells)
+    return len(cells) + sum(any(m.unit for m in meanings(c)) for c in cells)
 
 
 def _joined(upper: list[str], lower: list[str], merged: list[Merged]) -> list[str]:
@@ -214,11 +224,13 @@ def _joined(upper: list[str], lower: list[str], merged: list[Merged]) -> list[st
         is_shared = at != owners[at] or owners[at + 1 : at + 2] == [at]
         both = f"{title} ({own})" if _is_unit(own) and not meanings(own) else f"{title} {own}"
         if not title or not key(own):
-            cells.append(own or pairs[at][0])
+            cells.append(pairs[at][0] or own)
+        elif not is_shared and _terms(title) & _terms(own):  # A translation.
+            cells.append(title if any(meaning.unit for meaning in meanings(title)) else own)
         elif meanings(both):
             cells.append(both)
         elif meanings(own) and not (is_shared and lower.count(own) > 1) and not _is_unit(own):
-            is_vague = all(m.term in ("id", "kind") for m in meanings(own))
+            is_vague = _terms(own) <= {"id", "kind"}
             cells.append(title if is_vague and not is_shared and meanings(title) else own)
         else:
             cells.append(title if meanings(title) and not is_shared else both)

@@ -1,6 +1,7 @@
 """Tables of loads and of buses add consumers, voltages and roots to the edges beside them."""
 
 import math
+from collections import Counter
 
 from app.core.errors import quoted
 from app.readers.assemble.inventory import Load
@@ -16,7 +17,7 @@ def add_loads(
     table: Table, matcher: Matcher, types: wiring.CableTypes, context: ReadContext
 ) -> None:
     _drop_what_is_no_consumer(table)
-    require(table, "bus")
+    _drop_readings(table, context)
     counts = marks.consumers(table) or [1] * len(table.numbers)
     loads = _loads(table, counts, context)
     _add_services(table, loads, types, context)
@@ -36,6 +37,15 @@ def _drop_what_is_no_consumer(table: Table) -> None:
     if (idle := marks.out_of_use(table)) and any(idle):
         table.note(f"Left out {sum(idle):,} load(s) that are disconnected or out of service.")
         table.keep([not mark for mark in idle])
+    nowhere = marks.each(
+        table.columns["bus"], lambda bus: marks.is_missing(bus) and not bus.isalpha()
+    )
+    if sum(nowhere) > len(nowhere) / 5:
+        require(table, "bus")
+    if any(nowhere):
+        first = table.numbers[nowhere.index(True)]
+        table.note(f"Left out {sum(nowhere):,} load(s) on no bus, from row {first}.", warn=True)
+        table.keep([not mark for mark in nowhere])
     if any(generators := marks.rows_of_sort(table, "generator")):
         table.note(f"Left out {sum(generators):,} row(s) that are generators.", warn=True)
         table.keep([not mark for mark in generators])
@@ -45,23 +55,32 @@ def _loads(table: Table, counts: list[int], context: ReadContext) -> list[Load]:
     size = len(table.numbers)
     data = wiring.load_data(table, context.options) or [None] * size
     names = table.columns.get("name") or [""] * size
-    _doubt_repeats(table)
     return list(map(Load, table.columns["bus"], data, names, counts))
 
 
-def _doubt_repeats(table: Table) -> None:
+def _drop_readings(table: Table, context: ReadContext) -> None:
     """A table of readings has a row for each year or each register of one meter."""
-    if "name" in table.columns:
-        roles = [role for role in ("network", "bus", "name", "phases") if role in table.columns]
-        rows = list(zip(*(table.columns[role] for role in roles), strict=True))
-        names = table.columns["name"]
-        if len(set(rows)) < 0.8 * len(rows) and len(set(names)) >= len(set(rows)) / 3 > 1:
-            table.note(
-                f"{len(rows) - len(set(rows)):,} row(s) repeat the bus and the "
-                f"{quoted(table.header.name('name'))} of another, and each was counted as a "
-                "consumer. If they are readings of one, keep one row for each.",
-                warn=True,
-            )
+    if "name" not in table.columns:
+        return
+    roles = [role for role in ("network", "bus", "name", "phases") if role in table.columns]
+    rows = list(zip(*(table.columns[role] for role in roles), strict=True))
+    names = table.columns["name"]
+    times = Counter(row for row, name in zip(rows, names, strict=True) if name)
+    repeats = times.total() - len(times)
+    # Words such as "house" are on many buses, and name nobody.
+    if not repeats or len(set(names)) < max(len(times) / 3, 2):
+        return
+    what = (
+        f"{repeats:,} row(s) repeat the bus and the {quoted(table.header.name('name'))} of another"
+    )
+    if context.options.merge_loads and len(set(times.values())) == 1 and len(set(names)) > 2:
+        first = {row: at for at, row in reversed(list(enumerate(rows)))}
+        table.keep([first[row] == at or not names[at] for at, row in enumerate(rows)])
+        table.note(
+            f'{what}, and were left out. To count them, set "merge_loads" to false.', warn=True
+        )
+    elif context.options.merge_loads:
+        table.note(f"{what}, and each was counted. If they are one, keep one row.", warn=True)
 
 
 def _add_services(

@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Hashable
 from itertools import accumulate, groupby
 
-from app.core.errors import quoted
+from app.core.errors import listed, quoted
 from app.readers.interpret.tables import marks
 from app.readers.interpret.tables.connectivity import Pieces
 from app.readers.interpret.tables.rows import assign
 from app.readers.interpret.tables.table import Table
+from app.readers.options import Role
+
+_EDGE: tuple[Role, ...] = ("network", "from", "to")
 
 
 def choose_network_columns(tables: list[Table]) -> None:
@@ -25,17 +28,60 @@ def choose_network_columns(tables: list[Table]) -> None:
 
 
 def name_every_row(tables: list[Table]) -> None:
-    """A name may be written once for a block of rows, or follow from the buses of a row."""
-    edges = [table for table in tables if table.has_edges]
+    """A name may follow from the buses of a row, or be written once for a block of rows."""
     for table in tables:
-        if "" in table.columns.get("network", ()):
-            _repeat_downwards(table)
+        if "network" in table.columns:
+            _clear_placeholders(table)
+    edges = [table for table in tables if table.has_edges]
     named = [table for table in edges if "network" in table.columns]
     nameless = [t for t in edges if "" in t.columns.get("network", ()) or _is_part(t, named)]
     if named and nameless:
         owners = _owners(named)
         for table in nameless:
             _name_by_buses(table, owners)
+    for table in tables:
+        if "" in table.columns.get("network", ()):
+            _repeat_downwards(table)
+
+
+def _clear_placeholders(table: Table) -> None:
+    cells = table.columns["network"]
+    names = set(cells)
+    if dittos := {name for name in names if marks.is_one(name, "ditto")}:
+        cells[:] = accumulate(cells, lambda above, own: above if own in dittos else own)
+    missing = {name for name in names if name and marks.is_missing(name)}
+    if words := sorted(filter(str.isalpha, missing)):
+        table.note(f"{listed(words)} was read as the name of a network.", warn=True)
+    if marks_only := missing.difference(words):
+        cells[:] = ["" if name in marks_only else name for name in cells]
+
+
+def join_feeders(tables: list[Table]) -> None:
+    """Feeders that leave one bus, and do not just number their buses alike, are one network."""
+    by_feeder = [t for t in tables if "network" in t.columns and _level(t) == "feeder"]
+    rows = [
+        row
+        for table in by_feeder
+        if table.has_edges
+        for row in zip(*(table.columns[role] for role in _EDGE), strict=True)
+    ]
+    feeders = Pieces(((name, a), (name, b or a)) for name, a, b in rows if a)
+    whole = Pieces((a, b or a) for _, a, b in rows if a)
+    if whole.count == feeders.count or whole.loops > feeders.loops:
+        return
+    first: dict[Hashable, str] = {}
+    homes = {(name, first.setdefault(whole.piece_of(a), name)) for name, a, _ in rows if a}
+    if len(home_of := dict(homes)) < len(homes):
+        return  # Each transformer has its own feeder 1.
+    for table in by_feeder:
+        table.columns["network"] = [home_of.get(name, name) for name in table.columns["network"]]
+        table.header.groupings.clear()
+    header = by_feeder[0].header.name("network")
+    by_feeder[0].note(
+        "Feeders that share a bus were read as one network. To keep them apart, set "
+        f'"columns" to {{"network": "{header}"}}.',
+        warn=True,
+    )
 
 
 def _level(table: Table) -> str | None:

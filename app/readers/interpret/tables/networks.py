@@ -1,14 +1,22 @@
 """Put tables together: those of one folder or one workbook describe the same networks."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain
+from functools import cache
 
 from app.core.errors import for_each, listed
 from app.readers.context import File, ReadContext
-from app.readers.interpret.tables import ids, inference, network_names, report, selection
+from app.readers.interpret.tables import ids, network_names, report, selection
 from app.readers.interpret.tables.doubts import report_unused
 from app.readers.interpret.tables.edges import Draft, drop_rows_without_ends, read_edges
+from app.readers.interpret.tables.inference.edges import infer_edges, infer_length, infer_networks
+from app.readers.interpret.tables.inference.loads import (
+    Buses,
+    infer_consumers,
+    infer_loads_or_roots,
+    recognise_list_of_buses,
+)
+from app.readers.interpret.tables.inference.switches import put_switches_on_lines
 from app.readers.interpret.tables.joining import join
 from app.readers.interpret.tables.layout import table_in
 from app.readers.interpret.tables.loads import add_buses, add_loads
@@ -16,7 +24,11 @@ from app.readers.interpret.tables.matching import Matcher
 from app.readers.interpret.tables.rows import fill
 from app.readers.interpret.tables.summaries import read_summary
 from app.readers.interpret.tables.table import Table
-from app.readers.interpret.tables.transformers import add_transformers, settle_nameplates
+from app.readers.interpret.tables.transformers import (
+    add_transformers,
+    root_by_name,
+    settle_nameplates,
+)
 from app.readers.interpret.tables.wiring import CableTypes
 from app.readers.interpret.vocabulary import stem_of, words
 from app.readers.options import Kind
@@ -79,6 +91,7 @@ def drafts_of(group: list[Table], types: CableTypes, context: ReadContext) -> li
                 add_buses(table, matcher, context)
             else:
                 add_loads(table, matcher, types, context)
+    root_by_name(drafts)
     for draft in drafts:
         settle_nameplates(draft, context)
     _say_what_consumers_are(drafts)
@@ -102,6 +115,7 @@ def _prepared(group: list[Table], context: ReadContext) -> list[Table]:
             drop_rows_without_ends(table)
     network_names.name_every_row(tables)
     ids.join_spellings(written)
+    network_names.join_feeders(tables)
     for table in tables:
         report.say_what_was_used(table)
         report_unused(table)
@@ -118,33 +132,38 @@ def _fill(table: Table, context: ReadContext) -> None:
 def _infer_edges(
     tables: list[Table], folders_with_circuits: set[str], context: ReadContext
 ) -> None:
-    """In a table that is named for edges, and in any where nothing beside it holds a network."""
-    settled = {t.file.folder for t in tables if t.kind in ("edges", "counts")}
+    """In any unknown table but a circuit's side data. With no edges beside it, in others too."""
+    settled = {table.file.folder for table in tables if table.kind in ("edges", "counts")}
     for table in tables:
-        is_alone = table.file.folder not in settled | folders_with_circuits
-        is_named = table.subject in ("edges", "services") and table.kind is None
-        is_open = table.kind in (None, "loads", "buses", "sizes") and table.options.kind is None
-        is_likely = is_named or (table.kind is None and table.subject is None and table.sheet)
-        if table.item is None and is_open and not table.dismissed and (is_alone or is_likely):
-            inference.infer_edges(table, context)
+        folder = table.file.folder
+        if table.item or table.dismissed or table.options.kind or folder in folders_with_circuits:
+            continue
+        if folder in settled:
+            is_likely = table.kind is None and table.subject in (None, "edges", "services")
+        else:
+            is_likely = table.kind in (None, "loads", "buses", "sizes")
+        if is_likely:
+            infer_edges(table, context)
 
 
 def _infer_the_rest(group: list[Table], context: ReadContext) -> None:
     edges = [table for table in group if table.has_edges]
-    unknown = [table for table in group if not table.kind and not table.dismissed]
-    if edges and unknown:
-        buses = Counter(chain.from_iterable(t.columns[e] for t in edges for e in ("from", "to")))
-        for table in unknown:
-            if table.subject == "links":
-                inference.open_named_lines(table, edges)
-            else:
-                inference.infer_from_buses(table, edges, buses, context)
-        selection.dismiss_copies([table for table in group if table.kind == "loads"])
-    for table in group:
-        if table.kind == "edges":
-            inference.infer_length(table)
-        elif table.kind == "loads" and "bus" in table.columns:
-            inference.infer_consumers(table)
+    buses = cache(lambda: Buses(edges))
+    for table in group if edges else ():
+        if table.kind is None and not table.dismissed and table.subject == "links":
+            put_switches_on_lines(table, edges)
+        elif table.kind is None and not table.dismissed:
+            infer_loads_or_roots(table, buses(), context)
+        if table.kind == "loads" and "bus" in table.columns:
+            if len(table.numbers) > len(edges[0].numbers):
+                recognise_list_of_buses(table, buses())
+            infer_consumers(table)
+    selection.dismiss_copies([table for table in group if table.kind == "loads"])
+    has_roots = context.options.root or any(table.kind == "roots" for table in group)
+    for table in edges:
+        infer_length(table)
+        if len(edges) == 1 and not has_roots:
+            infer_networks(table, context)
 
 
 def _groups(tables: list[Table]) -> list[list[Table]]:

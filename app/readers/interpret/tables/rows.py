@@ -8,10 +8,10 @@ from itertools import dropwhile, groupby, islice
 
 from app.core.errors import InputError, quoted
 from app.readers.context import ReadContext
-from app.readers.interpret.tables.connectivity import Pieces
+from app.readers.interpret.tables.blocks import name_blocks
 from app.readers.interpret.tables.headers import recognise
 from app.readers.interpret.tables.table import Table
-from app.readers.interpret.vocabulary import key
+from app.readers.interpret.vocabulary import key, words
 from app.readers.open.sheet import MOST_COLUMNS, Row
 from app.readers.options import Role
 
@@ -51,7 +51,19 @@ def fill(table: Table, context: ReadContext) -> None:
         shared.clear()
     for role in positions:
         _spread_merged_cells(table, role)
-    _name_blocks(table, reader.blocks)
+    if table.has_edges and "network" not in table.columns and reader.blocks:
+        name_blocks(table, reader.blocks)
+    _drop_sums(table)
+
+
+def _drop_sums(table: Table) -> None:
+    """A last row of loads or of sizes that has "Total" in place of a bus or a name."""
+    roles: tuple[Role, ...] = ("bus", "network")
+    for role in roles if not table.has_edges and len(table.numbers) > 1 else ():
+        if (cells := table.columns.get(role)) and key(cells[-1]) in words("cells", "sum"):
+            table.note(f"Left out the remark {quoted(cells[-1])} in row {table.numbers[-1]}.")
+            table.take(range(len(cells) - 1))
+            return
 
 
 def assign(table: Table, role: Role, position: int) -> None:
@@ -120,21 +132,21 @@ class _Reader:
         header = table.header
         self.width = max(len(header.cells), max(header.positions.values(), default=0) + 1)
         self.needed = [header.positions[r] for r in _MAIN_ROLES if r in header.positions][:1]
+        self.has_ends = table.kind != "roots" and {"from", "to"} <= header.positions.keys()
         self.headers = [[key(cell) for cell in row if cell.strip()] for _, row in header.rows]
         self.blocks: dict[int, str | None] = {}
         """The row numbers at which a title or the header again breaks the table, with the title."""
 
     def rows(self) -> Iterator[Row]:
-        width, main = self.width, (self.needed or [0])[0]
-        headings = {
-            "",
-            *("".join(row[main : main + 1]).strip() for _, row in self.table.header.rows),
-        }
+        header, width = self.table.header, self.width
+        main = (self.needed or [0])[0]
+        first = header.positions.get("from", main)
+        headings = {"", *("".join(row[main : main + 1]).strip() for _, row in header.rows)}
         previous, after_gap = -1, False
         for number, row in rows_below(self.table):
             after_gap = after_gap or 0 <= previous < number - 1
             previous = number
-            if len(row) != width or after_gap or row[main].strip() in headings:
+            if len(row) != width or after_gap or row[main].strip() in headings or not row[first]:
                 if not self._is_data(number, row, after_gap=after_gap):
                     after_gap = after_gap or not "".join(row).strip()
                     continue
@@ -150,32 +162,27 @@ class _Reader:
         if len(filled) in map(len, self.headers) and list(map(key, filled)) in self.headers:
             self.blocks.setdefault(number, None)
             return False
-        complete = all(at < len(row) and row[at].strip() for at in self.needed or [0])
-        is_text = len(filled) == 1 and " " in filled[0]
-        if is_text and len(filled[0]) > 30 and self.needed == [0] and after_gap:
-            complete = False
-        if not complete and (_REMARK.match(filled[0]) or (is_text and after_gap)):
+        places = [*self.needed, *([table.header.positions["from"]] if self.has_ends else [])]
+        complete = all(at < len(row) and row[at].strip() for at in places or [0])
+        is_prose = len(filled) == 1 and " " in filled[0]
+        is_footnote = is_prose and after_gap and (not complete or len(filled[0]) > 30)
+        if not complete and _REMARK.match(filled[0]):
             table.note(f"Left out the remark {quoted(filled[0])} in row {number}.")
-            if not _REMARK.match(filled[0]):
-                self.blocks[number] = filled[0]
             return False
-        if not complete and len(filled) == 1 and self._is_title(number, row):
+        if is_footnote or (len(filled) == 1 and self._is_title(row)):
+            table.note(f"Left out the remark {quoted(filled[0])} in row {number}.")
             self.blocks[number] = filled[0]
             return False
-        if (
-            after_gap
-            and _heads_a_grid(table, row)
-            and not any(map(str.isdigit, "".join(filled[2:])))
-        ):
+        has_digits = any(map(str.isdigit, "".join(filled[2:])))
+        if after_gap and not has_digits and _heads_a_grid(table, row):
             raise _second_table(table, number)
         return True
 
-    def _is_title(self, number: int, row: list[str]) -> bool:
+    def _is_title(self, row: list[str]) -> bool:
         """A row of edges with one cell: in the first column, and either prose or not an end."""
         positions = self.table.header.positions
-        is_end = positions.get("from") == 0 and " " not in row[0].strip()
-        has_titles = self.table.kind == "edges" and "network" not in positions
-        return has_titles and "from" in positions and bool(row[0].strip()) and not is_end
+        is_end = 0 in (positions.get("from"), positions.get("to")) and " " not in row[0].strip()
+        return self.has_ends and "network" not in positions and bool(row[0].strip()) and not is_end
 
     def _fitted(self, number: int, row: list[str]) -> list[str]:
         table, width = self.table, self.width
@@ -187,39 +194,3 @@ class _Reader:
                 *table.place(number),
             )
         return row[:width] + [""] * (width - len(row))
-
-
-def _name_blocks(table: Table, breaks: dict[int, str | None]) -> None:
-    """Blocks of edges under titles of their own are networks, unless they hang together."""
-    if not breaks or "network" in table.columns or not {"from", "to"} <= table.columns.keys():
-        return
-    above = (
-        [row for row in table.source.top if row[0] < table.header.rows[0][0]]
-        if table.header.rows
-        else []
-    )
-    titles = {0: " ".join(filter(None, above[-1][1])) if above else ""}
-    for number, title in breaks.items():
-        start = bisect_left(table.numbers, number)
-        titles[start] = title or titles.get(start, "")
-    starts = [start for start in titles if start < len(table.numbers)]
-    if len(starts) < 2:
-        return
-    ends = list(zip(table.columns["from"], table.columns["to"], strict=True))
-    blocks = [ends[a:b] for a, b in zip(starts, [*starts[1:], len(ends)], strict=True)]
-    whole, each = Pieces(ends), [Pieces(block) for block in blocks]
-    is_apart = (
-        whole.count == len(blocks) or whole.loops > sum(p.loops for p in each) + len(blocks) / 2
-    )
-    names = [titles[start] or f"row {table.numbers[start]}" for start in starts]
-    if is_apart and all(p.count == 1 for p in each) and table.is_free("network"):
-        if len(set(names)) < len(names):
-            names = [f"{name} {at}" for at, name in enumerate(names, 1)]
-        table.columns["network"] = [n for n, b in zip(names, blocks, strict=True) for _ in b]
-        table.note(f"Each of its {len(blocks):,} blocks of rows was read as a network.", warn=True)
-    else:
-        table.note(
-            "The header repeats further down, or a title breaks the rows, and all was read as one "
-            "network. If there are several, give each its own sheet, or add a network column.",
-            warn=True,
-        )

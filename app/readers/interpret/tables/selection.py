@@ -89,7 +89,7 @@ def _reason_in_name(table: Table) -> str | None:
     terms = Terms(table.header.cells)
     has_cables = not table.header.positions.keys().isdisjoint({"length", "cable", "resistance"})
     is_named = "results" in (table.subject, subject_of(table.file.folder.rpartition("/")[2]))
-    if terms.hints_at("results") and (is_named or (not has_cables and terms.has("voltage", "bus"))):
+    if terms.hints("results") and (is_named or (not has_cables and terms.has("voltage", "bus"))):
         return "it looks like the results of a power flow"
     if table.subject == "results" and not has_cables:
         return "it is named as results"
@@ -115,29 +115,26 @@ def dismiss_by_content(tables: list[Table], context: ReadContext) -> None:
 
 
 def _compare(table: Table, main: Table, pairs: set[frozenset[str]], buses: set[str]) -> None:
-    own = set(map(frozenset, zip(table.columns["from"], table.columns["to"], strict=True)))
-    terms = Terms(table.header.cells)
-    is_bare = table.columns.keys().isdisjoint({"length", "cable"})
-    is_unlike = is_bare and table.header.cells != main.header.cells
-    if (
-        own
-        and own <= pairs
-        and is_unlike
-        and (terms.hints_at("results") or "length" in main.columns)
-    ):
+    """Of a table of edges that has no lengths or cables, and other headers than the main one."""
+    if table.columns.keys() & {"length", "cable"} or table.header.cells == main.header.cells:
+        return
+    starts, ends = table.columns["from"], table.columns["to"]
+    own = set(map(frozenset, zip(starts, ends, strict=True)))
+    terms, in_one_file = Terms(table.header.cells), table.file is main.file
+    if own and own <= pairs and (terms.hints("results") or "length" in main.columns):
         if table.columns.keys() & {"open", "closed", "status"}:
             table.kind = "switches"
-        elif terms.hints_at("results") or table.file is main.file:
+        elif terms.hints("results") or in_one_file:
             table.dismiss(f"it only repeats edges of {quoted(main.title)}. {_FORCE}")
-    elif is_unlike and table.subject != "edges" and all(buses.isdisjoint(ends) for ends in own):
-        is_chain = not set(table.columns["from"]).isdisjoint(table.columns["to"])
-        is_fork = len(set(table.columns["from"])) < len(own)
-        if terms.hints_at("log") or (table.file is main.file and not (is_chain or is_fork)):
+    elif table.subject not in ("edges", "services"):
+        is_apart = buses.isdisjoint([*starts, *ends])
+        is_tree = not set(starts).isdisjoint(ends) or len(set(starts)) == 1 < len(own)
+        is_log = terms.hints("log") > (not is_apart) and (is_apart or set(starts).isdisjoint(buses))
+        if is_log or (is_apart and in_one_file and not is_tree):
             table.dismiss(f"it looks like notes or a log, and not like a network. {_FORCE}")
-        elif table.file is main.file and len(own) < 10:
-            table.note(
-                f"It shares no bus with {quoted(main.title)}, and was read apart.", warn=True
-            )
+        elif is_apart and in_one_file and len(own) < 10:
+            other = quoted(main.title)
+            table.note(f"It shares no bus with {other}, and was read as a network.", warn=True)
 
 
 def _settle_high_voltage(edges: list[Table], context: ReadContext) -> None:

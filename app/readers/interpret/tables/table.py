@@ -9,7 +9,7 @@ from typing import Any
 
 from app.core.errors import InputError, quoted
 from app.readers.context import File
-from app.readers.interpret.vocabulary import stem_of, subject_of, words, words_in
+from app.readers.interpret.vocabulary import lists_open_points, stem_of, subject_of, words, words_in
 from app.readers.open.sheet import Sheet, title_of
 from app.readers.options import Kind, Role, TableOptions
 
@@ -76,6 +76,10 @@ class Table:
     def subject(self) -> str | None:
         """What the table's name says it holds."""
         return subject_of(self.title)
+
+    @property
+    def lists_open_points(self) -> bool:
+        return lists_open_points(self.title)
 
     @cached_property
     def stem(self) -> str:

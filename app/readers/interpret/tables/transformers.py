@@ -116,6 +116,22 @@ def settle_nameplates(draft: Draft, context: ReadContext) -> None:
     inventory.roots = [Root(bus, None, _together(draft, plates)) for bus, plates in units.items()]
 
 
+def root_by_name(drafts: list[Draft]) -> None:
+    """Where a table's edges point either way, a bus with its network's own name is the root."""
+    named = [
+        (draft, name)
+        for draft in drafts
+        if (name := draft.label) and not name.isdigit()
+        if not (draft.inventory.roots or draft.inventory.transformers)
+        if name in draft.inventory.starts or name in draft.inventory.ends
+    ]
+    undirected = {d.table for d, _ in named if len(tops(d.inventory.starts, d.inventory.ends)) > 1}
+    for draft, name in named:
+        if draft.table in undirected:
+            draft.inventory.add_root(name)
+            draft.table.note("A bus with the name of its network was taken as its root.", warn=True)
+
+
 def _together(draft: Draft, plates: list[TransformerData]) -> TransformerData | None:
     if len(plates) < 2:
         return plates[0] if plates else None

@@ -1,0 +1,57 @@
+"""A table of switches may name the line that each is on, and not its ends."""
+
+from app.core.errors import quoted
+from app.readers.interpret.tables.headers import recognise
+from app.readers.interpret.tables.inference import evidence
+from app.readers.interpret.tables.rows import rows_below
+from app.readers.interpret.tables.table import Table
+from app.readers.interpret.vocabulary import meanings
+from app.readers.options import Role
+
+_STATES: tuple[Role, ...] = ("open", "closed", "status")
+_NAMES_OF_LINES = ("id", "cable_or_id", "line")
+
+
+def put_switches_on_lines(table: Table, edges: list[Table]) -> None:
+    below = [row for _, row in table.source.top[1:]]
+    known = recognise(table.header.cells, "links", table.options.columns, below, "switches")
+    states = {r: at for r, at in known[1].positions.items() if r in _STATES} if known else {}
+    if not states and not table.lists_open_points:
+        return
+    columns = {at: c for at, c in evidence.sample(table).items() if at not in states.values()}
+    # The switches' own numbers are likely to be among those of the lines too.
+    order = sorted(
+        columns, key=lambda at: (not _names_a_line(table, at), evidence.counts_rows(columns[at]))
+    )
+    for lines in edges[:10]:
+        for position, name in enumerate(lines.header.cells[:40]):
+            if any(meaning.term in _NAMES_OF_LINES for meaning in meanings(name)):
+                ids = lines.cells_at(position)
+                row_of = {line: row for row, line in enumerate(ids) if line}
+                found = (
+                    at
+                    for at in order
+                    if any(columns[at]) and set(columns[at]) - {""} <= row_of.keys()
+                )
+                if len(row_of) == len(ids) and (at := next(found, None)) is not None:
+                    table.header.positions = states
+                    _take_ends(table, at, lines, row_of)
+                    return
+
+
+def _names_a_line(table: Table, position: int) -> bool:
+    found = meanings(evidence.header_at(table, position))
+    return any(meaning.term in ("cable_or_id", "line") for meaning in found)
+
+
+def _take_ends(table: Table, position: int, lines: Table, row_of: dict[str, int]) -> None:
+    named = ((n, "".join(row[position : position + 1]).strip()) for n, row in rows_below(table))
+    rows = {number: row_of[name] for number, name in named if name in row_of}
+    table.kind, table.inferred = "switches", True
+    table.numbers.extend(rows)
+    table.columns = {role: table.cells_at(at) for role, at in table.header.positions.items()}
+    for role in ("network", "from", "to"):
+        if role in lines.columns:
+            table.columns[role] = [lines.columns[role][row] for row in rows.values()]
+    name = quoted(table.header.name_at(position))
+    table.note(f"{name} was read as the line that each switch is on.", warn=True)
