@@ -18,6 +18,7 @@ from app.readers.interpret import (
     power_grid_model,
     tool_exports,
 )
+from app.readers.interpret.gis import geojson, geopackage, shapefile
 from app.readers.interpret.opendss import reader as opendss
 from app.readers.interpret.recognition import FileFormat, FileSetReader, JsonFormat, Tables
 from app.readers.interpret.tables.layout import known_columns, table_in
@@ -28,19 +29,22 @@ from app.readers.open.sheets import Sheet, open_sheets
 from app.readers.open.text import head
 
 KNOWN = (
-    "CSV, xlsx, xls, OpenDSS, GraphML, or the JSON of pandapower, power-grid-model, networkx or "
-    "gridgrove"
+    "CSV, xlsx, xls, OpenDSS, GraphML, GeoJSON, a shapefile, a GeoPackage, or the JSON of "
+    "pandapower, power-grid-model, networkx or gridgrove"
 )
 
 _FILE_SETS: list[FileSetReader] = [
+    shapefile.read_all,
     opendss.read,
 ]
 _FILE_FORMATS = [
     *tool_exports.FILE_FORMATS,
+    FileFormat("geopackage", geopackage.matches, geopackage.read),
     FileFormat("graphml", graphml.matches, graphml.read),
 ]
 _JSON_FORMATS = [
     *tool_exports.JSON_FORMATS,
+    JsonFormat("geojson", geojson.matches, geojson.read),
     JsonFormat("pandapower", pandapower.matches, pandapower.read),
     JsonFormat("power_grid_model", power_grid_model.matches, power_grid_model.read),
     JsonFormat("node_link", node_link.matches, node_link.read),
@@ -101,6 +105,8 @@ def _read_json(file: File, context: ReadContext) -> Tables:
         for number, item in chain([(line, document)], stream):
             own_json.read_line(file, number or 1, item, context)
         return None
+    if line and geojson.matches(document):
+        return geojson.read_lines(file, [document, *(item for _, item in stream)], context)
     for name, matches, read in _JSON_FORMATS:
         if line is None and matches(document):
             file.format = name

@@ -17,6 +17,8 @@ _LETTERS = str.maketrans(
     {"œ": "oe", "æ": "ae", "ø": "o", "ł": "l", "ω": "ohm", "%": "percent", "#": "no"}
 )
 _REMARK = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_WKT_POINT = re.compile(r"(?i)\s*point ?z?m? ?\( ?-?[\d.]+ ")
+"""Data, although it looks like the header "point" with a remark."""
 _SUBJECTS = ("results", "other", "cables", "loads", "edges")
 """In a title with words of several subjects, these win, in this order."""
 
@@ -66,6 +68,8 @@ def words_in(text: str) -> list[str]:
 
 def meanings(header: str) -> tuple[Meaning, ...]:
     """All that a header could mean. Its table decides among them."""
+    if "(" in header and _WKT_POINT.match(header):
+        return ()
     found = _meanings(key(header))
     if not found and (bare := _REMARK.sub("", header[:200])) != header:
         # What is in brackets is a remark, or a unit that we do not know.

@@ -17,6 +17,9 @@ _SEPARATORS = "\t;|, "
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _FAILURE = "error: the stream failed, so this file is incomplete."
 """How our own CSV ends if its stream breaks off."""
+_LONGEST_CELL = 2**20
+"""A line's WKT can be longer than the csv module allows by default."""
+csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
 
 
 def matches(head: str) -> bool:
@@ -74,7 +77,7 @@ def _top(file: File, text: str, separator: str) -> list[Row]:
     """Text that is no table need not be valid as one, so a fault only ends the list."""
     top = []
     with suppress(InputError):
-        for row in islice(_rows(file, text[: 2**17], separator), TOP_ROWS):
+        for row in islice(_rows(file, text[:_LONGEST_CELL], separator), TOP_ROWS):
             top.append(row)
     return top
 

@@ -198,8 +198,8 @@ def _kind(terms: Terms, roles: set[Role], subject: str | None, columns: Columns)
         return _kind_with_buses(terms, has, subject, columns)
     if has("root"):
         return "roots"
-    if has("x") and has("y") and subject in _NAMED:
-        return _NAMED[subject]
+    if has("x") and has("y") and (subject in _NAMED or has("kind", "status") or subject == "links"):
+        return _NAMED.get(subject, "buses")
     return None if subject in ("other", "results") else _kind_without_buses(terms, has, subject)
 
 

@@ -6,6 +6,8 @@ from functools import cache
 
 from app.core.errors import for_each, listed
 from app.readers.context import File, ReadContext
+from app.readers.interpret.gis.attributes import folders_of
+from app.readers.interpret.gis.connection import connect
 from app.readers.interpret.tables import ids, network_names, report, selection
 from app.readers.interpret.tables.doubts import report_unused
 from app.readers.interpret.tables.edges import Draft, drop_rows_without_ends, read_edges
@@ -100,6 +102,7 @@ def drafts_of(group: list[Table], types: CableTypes, context: ReadContext) -> li
 
 def _prepared(group: list[Table], context: ReadContext) -> list[Table]:
     """The tables that count, with their ids and networks' names as a person would read them."""
+    group = connect(group, context)
     selection.dismiss_by_content([table for table in group if table.kind], context)
     _infer_the_rest(group, context)
     tables = [table for table in group if table.kind]
@@ -172,10 +175,10 @@ def _groups(tables: list[Table]) -> list[list[Table]]:
     for table in tables:
         kinds[table.file].add(table.kind if table.item is None else None)
     folders: dict[str, dict[File | None, list[Table]]] = defaultdict(lambda: defaultdict(list))
-    for table in tables:
+    for table, folder in folders_of(tables).items():
         own = kinds[table.file]
         is_apart = "edges" in own and not own.isdisjoint({"roots", "loads", "buses"})
-        folders[table.file.folder][table.file if is_apart else None].append(table)
+        folders[folder][table.file if is_apart else None].append(table)
     for groups in folders.values():
         # A list of transformers or meters may lie beside the one workbook that it is about.
         if None in groups and len(groups) == 2 and all(t.kind != "edges" for t in groups[None]):

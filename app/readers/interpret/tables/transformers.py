@@ -113,7 +113,12 @@ def settle_nameplates(draft: Draft, context: ReadContext) -> None:
         else:
             name = quoted(inventory.name)
             draft.table.note(f"Left out the nameplate of {name}, as it has no one root.", warn=True)
-    inventory.roots = [Root(bus, None, _together(draft, plates)) for bus, plates in units.items()]
+    # A drawn bus is named by its coordinates, so its transformer's name is the better one.
+    names = draft.unit_names if draft.table.joins_all else {}
+    inventory.roots = [
+        Root(bus, max(names.get(bus, ()), default=None) or None, _together(draft, plates))
+        for bus, plates in units.items()
+    ]
 
 
 def root_by_name(drafts: list[Draft]) -> None:
