@@ -49,7 +49,7 @@ class StepSolver:
         self._shares = PHASE_SHARES[wired.consumers.phases[own][self._leaves]][:, :, None]
         self._z1 = branches.z1_ohm[own, None, None]
         self._mutual = branches.mutual_ohm[own, None, None]
-        self._rating_a = branches.rating_a[own, None]
+        self._percent_an_ampere = 100 / branches.rating_a[own, None, None]
         self._base_v = float(wired.phase_voltage_v[row])
         source_pu = wired.supplies[wired.supply[row]].source_pu
         self._source: Phasors = source_pu * self._base_v * ROTATION[:, None]
@@ -70,40 +70,46 @@ class StepSolver:
         steps, leaves = power_va.shape[1], self._leaves
         power = power_va[:, None, :] * self._shares
         drawn = np.zeros((len(self._z1), 3, steps), np.complex128)
-        guess = np.broadcast_to(self._source, power.shape).copy()
+        guess = np.broadcast_to(self._source, power.shape)
         solved, running = np.zeros(steps, np.bool_), np.ones(steps, np.bool_)
         for _ in range(MOST_SWEEPS):
             checkpoint()
             drawn[leaves] = np.conj(power / guess)
             current = _apply(self._below, drawn)
             drop = self._z1 * current
-            drop += self._mutual * current.sum(axis=1, keepdims=True)
+            drop += self._mutual * (current[:, :1] + current[:, 1:2] + current[:, 2:])
             drop[0] -= self._source
             negated = _apply(self._above, drop)
             updated = -negated[leaves]
-            running &= np.abs(updated).min(axis=(0, 1)) > COLLAPSE_PU * self._base_v
-            settled = np.abs(updated - guess).max(axis=(0, 1)) < TOLERANCE_PU * self._base_v
+            running &= _by_step(np.abs(updated)).min(axis=1) > COLLAPSE_PU * self._base_v
+            settled = _by_step(np.abs(updated - guess)).max(axis=1) < TOLERANCE_PU * self._base_v
             solved |= running & settled
             running &= ~settled
             if not running.any():
                 break
-            np.copyto(guess, updated, where=running)
+            updated[:, :, ~running] = guess[:, :, ~running]
+            guess = updated
         return -negated, current, solved
 
     def _figures(self, power_va: Phasors) -> Steps:
         voltage, current, solved = self.sweep(power_va)
-        magnitude = np.abs(voltage)
-        loading = 100 * np.abs(current).max(axis=1) / self._rating_a
+        magnitude = _by_step(np.abs(voltage))
+        loading = _by_step(np.abs(current) * self._percent_an_ampere)
         supplied_w = (self._source * current[0].conj()).real.sum(axis=0)
         figures = (
             ((voltage[0] * current[0].conj()).real.sum(axis=0) / 1000).round(3),
             ((supplied_w - power_va.real.sum(axis=0)) / 1000).round(4).clip(0),
-            (magnitude.min(axis=(0, 1)) / self._base_v).round(4),
-            (magnitude.max(axis=(0, 1)) / self._base_v).round(4),
-            loading[1:].max(axis=0, initial=0).round(1),
-            loading[0].round(1),
+            (magnitude.min(axis=1) / self._base_v).round(4),
+            (magnitude.max(axis=1) / self._base_v).round(4),
+            loading[:, 3:].max(axis=1, initial=0).round(1),
+            loading[:, :3].max(axis=1).round(1),
         )
         return Steps(*np.where(solved, figures, np.nan))
+
+
+def _by_step(values: Floats) -> Floats:
+    """With a row a step, along which NumPy finds an extreme several times faster."""
+    return np.ascontiguousarray(values.reshape(-1, values.shape[-1]).T)
 
 
 def _path_sums(parents: Ints) -> list[csr_array]:
