@@ -8,7 +8,6 @@ from app.schemas.electrical import ElectricalOptions
 from app.schemas.grid_profiles import GridProfileOptions
 from app.services.demand_models import DEMAND_PRESETS
 from app.services.models import ModelCache
-from app.services.profiles import resolve_demand
 from app.settings import Settings
 from app.writers.batch import Batch
 
@@ -33,7 +32,7 @@ class Profiler:
         settings: Settings,
     ) -> None:
         try:
-            self.demand = resolve_demand(options.demand, models)
+            self.demand = models.demand.resolve(options.demand)
         except GridgroveError as error:
             raise error.under("profiles") from None
         core = electrical.to_options()
