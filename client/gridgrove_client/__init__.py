@@ -5,6 +5,7 @@ from gridgrove_client._download import Download
 from gridgrove_client._errors import ApiError, GridgroveError, UnavailableError
 from gridgrove_client._grid import Grid
 from gridgrove_client._stream import Stream
+from gridgrove_client._timeseries import add_profile_controllers, run_timeseries
 from gridgrove_client._types import (
     CheckResponse,
     DemandFitResponse,
@@ -31,4 +32,6 @@ __all__ = [
     "ProfilesResponse",
     "Stream",
     "UnavailableError",
+    "add_profile_controllers",
+    "run_timeseries",
 ]

@@ -63,7 +63,10 @@ def run_timeseries(
     if not steps or not 0 <= min(steps) <= max(steps) < profiles["steps"]:
         raise ValueError(f"Give time_steps from 0 to {profiles['steps'] - 1}.")
 
-    writer = timeseries.OutputWriter(net, steps, output_path=None, log_variables=list(logged))
+    # With the source among them, pandapower skips a shortcut that knows only a few variables.
+    source = [] if run is pandapower.runpp_3ph else [("res_ext_grid", "p_mw")]
+    variables = list(dict.fromkeys(logged + source))
+    writer = timeseries.OutputWriter(net, steps, output_path=None, log_variables=variables)
     timeseries.run_timeseries(net, steps, run=run, **{"verbose": False, **options})
 
     minutes = [step * profiles["step_minutes"] for step in steps]
@@ -72,7 +75,7 @@ def run_timeseries(
     failed = (status["powerflow_failed"] | status["controller_unstable"]).loc[steps].to_numpy(bool)
     results = {}
     for table, column in logged:
-        frame = writer.output[f"{table}.{column}"].set_axis(times)
+        frame = writer.output[f"{table}.{column}"].set_axis(times).sort_index(axis=1)
         frame.loc[failed] = float("nan")
         results[f"{table}.{column}"] = frame
     return results
