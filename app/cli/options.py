@@ -199,19 +199,20 @@ def by_role(_context: click.Context, option: click.Parameter, texts: Iterable[st
     from app.schemas.problems import parse_json
 
     columns: dict[str, object] = {}
+    example = next(word for word in getattr(option, "help", "").split() if "=" in word).rstrip(";")
     for text in texts:
         role, equals, header = text.partition("=")
         if text.lstrip().startswith("{"):
             try:
                 more = parse_json(text)
             except InputError:
-                raise click.BadParameter(f"{text!r} is not JSON. Try {option.metavar}.") from None
+                raise click.BadParameter(f"{text!r} is not valid JSON. Try {example}.") from None
         elif equals:
             more = {
                 role: int(header) if header.isdecimal() and len(header) < 10 else header or None
             }
         else:
-            raise click.BadParameter(f"{text!r} has no '='. Write it as {option.metavar}.")
+            raise click.BadParameter(f"{text!r} has no '='. Write it as in {example}.")
         if twice := columns.keys() & more.keys():
             raise click.BadParameter(f"The role {min(twice)!r} is given twice. Give it once.")
         columns |= more

@@ -32,8 +32,8 @@ from app.cli.running import LocalCommand, examples
     "--format",
     metavar="FORMAT",
     help="json, ndjson, csv, or summary for a row of figures a grid; or, with one file a grid, "
-    "pandapower, opendss, power_grid_model, graphml, node_link or svg. By default the extension "
-    "of -o decides, or else it is json.",
+    "pandapower, opendss, power_grid_model, matpower, graphml, node_link or svg. By default the "
+    "extension of -o decides, or else it is json.",
 )
 @options.output_option(
     "PATH", "A file, a .zip, or a folder/ for one file a grid. [default: stdout]"
