@@ -105,7 +105,7 @@ def _unread_tables(files: list[File]) -> list[str]:
         file.name
         for file in files
         if file.suffix in (".csv", ".tsv", ".xlsx", ".xls")
-        and not (file.format or file.warnings or file.folder in circuits)
+        and not (file.format or file.is_claimed or file.warnings or file.folder in circuits)
     ]
     return [f"Left out {listed(unread)}; the notes on each file say why."] if unread else []
 

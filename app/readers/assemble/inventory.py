@@ -100,6 +100,8 @@ class Inventory:
     out_of_service: set[str] = field(default_factory=set)
     """Buses. All that is on them is left out."""
     unsurveyed: list[str] = field(default_factory=list)
+    geometries: set[str | None] = field(default_factory=set)
+    """The names of cables that the file gives only by where their conductors hang."""
     switched_off: int = 0
     """How many elements were left out as open or out of service."""
 

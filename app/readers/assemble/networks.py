@@ -55,6 +55,7 @@ def _networks(file: File, inventory: Inventory, context: ReadContext) -> list[Ne
             'start from as "root".'
         )
         return []
+    _warn_of_geometries(file, inventory)
     whole = _whole(file, inventory)
     if len(supplies) > 1 or inventory.is_circuit:
         names = {supply.bus: supply.name for supply in supplies}
@@ -88,7 +89,7 @@ def _supplies(file: File, inventory: Inventory, context: ReadContext) -> list[Su
         return None
     if inventory.starts and not inventory.directed:
         raise no_root(file, inventory)
-    found = roots_by_direction(file, inventory, split=options.split_roots)
+    found = roots_by_direction(file, inventory, options)
     return [Supply(bus, f"{name}/{bus}") for bus in found]
 
 
@@ -101,6 +102,17 @@ def _check_root(file: File, inventory: Inventory, root: str) -> None:
                 f'"root" is {quoted(root)}, but no live line or load is on that bus. Give one such '
                 f'as {listed(list(buses), 3)}, or leave "root" out.',
                 "unknown_root",
+            )
+
+
+def _warn_of_geometries(file: File, inventory: Inventory) -> None:
+    """Only now is it known which of them are at low voltage."""
+    if inventory.geometries:
+        names = dict.fromkeys(cable.name for cable in inventory.cables if cable)
+        if used := [name for name in names if name in inventory.geometries]:
+            file.warn(
+                f"The line geometries {listed(used, 3)} were not evaluated, so their lines have no "
+                "impedance here. Give them line codes to have it read."
             )
 
 

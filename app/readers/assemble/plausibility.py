@@ -78,7 +78,7 @@ def _lengths(sized: list[tuple[Network, int]]) -> Iterator[str]:
     ]
     if (typical := _outside(per_consumer, *_METRES_A_CONSUMER)) is not None:
         yield (
-            f"the median network has {typical:.3g} m of cable for each consumer. Most likely the "
+            f"the median network has {typical:,.4g} m of cable for each consumer. Most likely the "
             "lengths are in another unit than the one stated."
         )
 
@@ -86,7 +86,7 @@ def _lengths(sized: list[tuple[Network, int]]) -> Iterator[str]:
 def _ratings(networks: list[Network]) -> Iterator[str]:
     loads = (load for n in networks for load in islice(n.load_data or (), _SAMPLE) if load)
     if (kw := _outside([abs(load.kw) for load in loads if load.kw], 0, _MOST_KW)) is not None:
-        yield f"the median consumer takes {kw:.3g} kW. Most likely the powers are in another unit."
+        yield f"the median consumer takes {kw:,.0f} kW. Most likely the powers are in another unit."
     cables = (cable for n in networks for cable in islice(n.cables or (), _SAMPLE) if cable)
     resistances = [cable.r1 for cable in cables if cable.r1 and cable.per_km]
     if (ohms := _outside(resistances, *_OHMS_PER_KM)) is not None:
@@ -96,7 +96,7 @@ def _ratings(networks: list[Network]) -> Iterator[str]:
         )
     ratings = [n.transformer.kva for n in networks if n.transformer and n.transformer.kva]
     if (kva := _outside(ratings, *_KVA)) is not None:
-        yield f"the median transformer has {kva:.3g} kVA. Most likely that is another unit."
+        yield f"the median transformer has {kva:,.6g} kVA. Most likely that is another unit."
 
 
 def _outside(values: list[float], least: float, most: float) -> float | None:

@@ -9,6 +9,7 @@ from app.core.network import tops
 from app.readers.assemble.inventory import Inventory
 from app.readers.assemble.reach import islands, neighbours_of
 from app.readers.context import File
+from app.readers.options import ReadOptions
 
 _PHASE_SUFFIX = re.compile(r"(?:\.[0-4])+$|\.[abc]{1,3}n?$", re.IGNORECASE)
 _LIKE_A_ROOT = re.compile(
@@ -19,7 +20,7 @@ _NAME_THE_ROOT = 'Name the transformer\'s bus as "root", or in a table of roots 
 _SLIPS: list[tuple[Callable[[str], str], str]] = [
     (
         lambda bus: _PHASE_SUFFIX.sub("", bus),
-        "differ only in a phase suffix. Remove the suffixes from the ids",
+        'differ only in a phase suffix. Remove the suffixes, or set "phase_suffixes" to true',
     ),
     (str.casefold, "differ only in case. Spell each bus in one way"),
     (
@@ -34,8 +35,8 @@ _SLIPS: list[tuple[Callable[[str], str], str]] = [
 """A spelling under which two ids are one bus, and what to say of them."""
 
 
-def roots_by_direction(file: File, inventory: Inventory, *, split: bool) -> list[str]:
-    """The buses that no line points to. Several are refused, unless they are to be `split`."""
+def roots_by_direction(file: File, inventory: Inventory, options: ReadOptions) -> list[str]:
+    """The buses that no line points to. Several are refused, unless they are to be split."""
     if inventory.open_lines:
         # A part behind an open switch has a top of its own, which is no root.
         starts, ends = zip(*inventory.open_lines, strict=True)
@@ -44,13 +45,17 @@ def roots_by_direction(file: File, inventory: Inventory, *, split: bool) -> list
     found = tops(inventory.starts, inventory.ends)
     if len(found) <= 1:
         return []
-    if not split:
+    joined = len(found) - len(_pieces(inventory, found))
+    # Two transformers may feed one mesh, but a root every few buses means edges that point either
+    # way. Unless meshes are cut, that would end in a refusal that blames loops.
+    is_undirected = joined >= 3 and 10 * joined > len(inventory.starts)
+    if not options.split_roots or (is_undirected and not options.split_meshes):
         cause = _likeliest_cause(inventory, found)
         place = inventory.locate(found[1]) if inventory.locate else ()
         raise file.error(f"network {quoted(inventory.name)} {cause}", "several_roots", *place)
     if slip := _misspelling(inventory, found):
         file.warn(f"Network {quoted(inventory.name)} was split, but the ids {slip}.")
-    elif len(_pieces(inventory, found)) < len(found):
+    elif is_undirected:
         file.joined_roots += len(found)
     return found
 

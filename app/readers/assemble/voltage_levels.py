@@ -1,12 +1,12 @@
-"""Which side of each transformer is low voltage, and so where networks start."""
+"""Where networks start, and what is above low voltage and so no part of them."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
-from app.core.errors import listed, quoted
+from app.core.errors import listed
 from app.core.nameplates import TransformerData
-from app.readers.assemble.inventory import IDEAL_LINK, Inventory, Source, Terminal, Transformer
+from app.readers.assemble.inventory import IDEAL_LINK, Inventory, Source, Terminal
 from app.readers.assemble.reach import Neighbours, islands, nearest, neighbours_of
+from app.readers.assemble.transformer_sides import Sides, sides_of
 from app.readers.context import File
 
 
@@ -22,13 +22,6 @@ class Supply:
     """Of a single-phase transformer's low side."""
 
 
-@dataclass(frozen=True)
-class _Sides:
-    transformer: Transformer
-    high: list[Terminal]
-    low: list[Terminal]
-
-
 def has_voltage_levels(inventory: Inventory) -> bool:
     return bool(
         inventory.transformers or inventory.sources or inventory.bus_kv or inventory.line_kv
@@ -41,9 +34,13 @@ def low_voltage_supplies(file: File, inventory: Inventory, limit_kv: float) -> l
     With the option `root`, nothing is taken out: the user may mean to start anywhere.
     """
     _lines_across_levels(inventory, limit_kv)
-    sides = _sides(file, inventory, limit_kv)
+    sides = sides_of(file, inventory, limit_kv)
     for side in sides:
-        _join_windings(file, inventory, side)
+        _join_windings(inventory, side)
+    if within := [side.transformer.name for side in sides if not side.high]:
+        file.warn(
+            f"Read as links with no impedance, as both sides are low voltage: {listed(within)}."
+        )
     ends_of_high_lines = _drop_high_lines(inventory, limit_kv) if inventory.root is None else []
     neighbours = neighbours_of(inventory.starts, inventory.ends)
     supplies = _transformer_supplies(file, inventory, sides, neighbours, ends_of_high_lines)
@@ -85,79 +82,12 @@ def _lines_across_levels(inventory: Inventory, limit_kv: float) -> None:
     inventory.keep_lines(is_line)
 
 
-def _sides(file: File, inventory: Inventory, limit_kv: float) -> list[_Sides]:
-    """By the voltages of windings or buses. Where there are none, by what is on each side."""
-    found: dict[int, _Sides] = {}
-    for at, transformer in enumerate(inventory.transformers):
-        windings = [
-            replace(w, kv=inventory.bus_kv.get(w.bus)) if w.kv is None else w
-            for w in transformer.windings
-        ]
-        high = [w for w in windings if w.kv is not None and w.kv > limit_kv]
-        low = [w for w in windings if w.kv is not None and w.kv <= limit_kv]
-        unknown = [w for w in windings if w.kv is None]
-        if not unknown or low:
-            found[at] = _Sides(transformer, high + unknown, low)
-    if unsure := [at for at in range(len(inventory.transformers)) if at not in found]:
-        guessed = _sides_by_layout(file, inventory, unsure, limit_kv)
-        found.update(zip(unsure, guessed, strict=True))
-    return [found[at] for at in sorted(found)]
-
-
-def _sides_by_layout(
-    file: File, inventory: Inventory, unsure: list[int], limit_kv: float
-) -> list[_Sides]:
-    """The high side has a source or other transformers, and the low side has the loads."""
-    buses = [w.bus for transformer in inventory.transformers for w in transformer.windings]
-    neighbours = neighbours_of(inventory.starts, inventory.ends)
-    island = islands(neighbours, buses)
-    sourced = {island.get(source.bus) for source in inventory.sources}
-    loaded = {island.get(load.bus) for load in inventory.loads or ()}
-    listed_first = Counter(island[t.windings[0].bus] for t in inventory.transformers)
-    oriented, turned = [], []
-    for at in unsure:
-        transformer = inventory.transformers[at]
-        first, *others = transformer.windings
-        a, b = island[first.bus], island[others[-1].bus]
-        kvs = [w.kv or inventory.bus_kv.get(w.bus, 0) for w in (first, others[-1])]
-        if max(kvs) > limit_kv:
-            is_turned = kvs[1] > limit_kv
-        elif a in sourced or b in sourced:
-            is_turned = a not in sourced
-        elif inventory.loads:
-            is_turned = a in loaded and b not in loaded and listed_first[a] == 1
-        else:
-            is_turned = first.bus in neighbours and others[-1].bus not in neighbours
-            is_turned = is_turned and listed_first[a] == 1
-        if is_turned:
-            turned.append(transformer.name)
-            first, others = others[-1], [first, *others[:-1]]
-        oriented.append(_Sides(transformer, [first], others))
-    if turned:
-        file.warn(f"Took the first bus of {listed(turned)} for the low-voltage side.")
-    feeding = {island[side.high[0].bus] for side in oriented}
-    for at, side in enumerate(oriented):
-        below = island[side.low[-1].bus]
-        if below in feeding and below != island[side.high[0].bus]:
-            file.warn(
-                f"Took {quoted(side.transformer.name)} for a primary transformer, as it feeds "
-                "others. If it is not, give the buses their voltages."
-            )
-            oriented[at] = _Sides(side.transformer, side.high + side.low, [])
-    return oriented
-
-
-def _join_windings(file: File, inventory: Inventory, sides: _Sides) -> None:
+def _join_windings(inventory: Inventory, sides: Sides) -> None:
     """A transformer within one side of the limit, such as a regulator, is just an edge."""
     first, *others = sides.high or sides.low
     for other in others:
         if other.bus != first.bus:
             inventory.add_line(first.bus, other.bus, 0.0, IDEAL_LINK)
-    if not sides.high:
-        file.warn(
-            f"{quoted(sides.transformer.name)} has low voltage on both sides, and was read as a "
-            "link with no impedance."
-        )
 
 
 def _drop_high_lines(inventory: Inventory, limit_kv: float) -> list[str]:
@@ -172,7 +102,7 @@ def _drop_high_lines(inventory: Inventory, limit_kv: float) -> list[str]:
 def _transformer_supplies(
     file: File,
     inventory: Inventory,
-    all_sides: list[_Sides],
+    all_sides: list[Sides],
     neighbours: Neighbours,
     ends_of_high_lines: list[str],
 ) -> list[Supply]:
@@ -202,7 +132,7 @@ def _transformer_supplies(
 
 
 def _with_source(
-    sides: _Sides, source: Source | None, inventory: Inventory
+    sides: Sides, source: Source | None, inventory: Inventory
 ) -> TransformerData | None:
     """The nameplate, with what the buses and the source add to it."""
     data, ratio = sides.transformer.data or TransformerData(), sides.transformer.ratio

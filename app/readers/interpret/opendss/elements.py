@@ -8,7 +8,7 @@ from app.core.errors import quoted
 from app.readers.interpret.opendss.conductors import MOST_CONDUCTORS, Conductors, parse_matrix
 from app.readers.interpret.opendss.syntax import is_yes, items, number
 
-_WORDS = {"conn", "model", "reduce", "switchedobj", "monitoredobj"}
+_WORDS = {"model", "reduce", "switchedobj", "monitoredobj"}
 _ESSENTIAL = {"length", "basekv", "phases", "nphases", "kv", "wdg", "windings"}
 """The networks depend on these, so one that is no number is refused."""
 _OF_A_WINDING = {"kv", "kva", "tap", "%r"}
@@ -52,12 +52,20 @@ class Element:
             self._assign_line(name, value)
         elif self.kind in ("transformer", "autotrans", "xfmrcode"):
             self._assign_transformer(_SYNONYMS.get(name, name), value)
+        elif name in _POWERS:
+            self._assign_power(name, _number(name, value))
         else:
             self.numbers[name] = _number(name, value)
-            if name in _POWERS:
-                self.values["power"] = name
-            if name == "kvar" or (name in _POWERS and "pf" in self.numbers):
+            if name == "kvar":
                 self.values["reactive"] = name
+
+    def _assign_power(self, name: str, power: float) -> None:
+        """A new power keeps the power factor that the load had."""
+        if name == "kw" and self.values.get("reactive") and self.numbers.get("kw"):
+            self.numbers["kvar"] *= power / self.numbers["kw"]
+        elif "pf" in self.numbers:
+            self.values.pop("reactive", "")
+        self.values["power"], self.numbers[name] = name, power
 
     def _assign_line(self, name: str, value: str) -> None:
         if name == "units":

@@ -22,7 +22,8 @@ def inventory_of(script: Script) -> Inventory:
     inventory = Inventory(script.master.title, is_circuit=True)
     main = script.named["vsource"].get("source", Element("vsource", "source")).numbers
     hertz = script.frequency_hz or main.get("frequency") or main.get("basefreq")
-    inventory.frequency_hz = positive(hertz)
+    of_codes = {code.conductors.basefreq for code in script.named["linecode"].values()} - {None}
+    inventory.frequency_hz = positive(hertz or (of_codes.pop() if len(of_codes) == 1 else None))
     add_branches(inventory, script)
     loads = [element for element in script.elements if element.kind == "load"]
     # Some converters write NumCust=0 on every load, which then says nothing.
@@ -52,19 +53,11 @@ def _is_partly_open(element: Element) -> bool:
     return element.enabled and 0 < element.open_share(0, 1) < 1
 
 
-def _letters(nodes: tuple[int, ...]) -> str:
+def _phases(element: Element, terminal: int) -> str:
+    """A conductor beyond its phases is earthed, unless the bus's name puts it on a phase."""
+    has_return = element.buses.get(terminal, "").count(".") > element.count
+    nodes = element.nodes(terminal, element.count + has_return)
     return "".join(letter for node, letter in enumerate("abc", 1) if node in nodes)
-
-
-def _phases(element: Element, terminal: int, *, is_delta: bool = False) -> str:
-    """Its last conductor is earthed, unless the bus's name or a delta puts it on a phase."""
-    stated = element.buses.get(terminal, "").count(".")
-    has_return = stated > element.count or (is_delta and element.count < 3)
-    return _letters(element.nodes(terminal, element.count + has_return))
-
-
-def _load_phases(load: Element) -> str:
-    return _phases(load, 0, is_delta=load.values.get("conn", "").startswith(("d", "ll")))
 
 
 def _add_load(inventory: Inventory, load: Element, *, is_counted: bool) -> None:
@@ -72,7 +65,7 @@ def _add_load(inventory: Inventory, load: Element, *, is_counted: bool) -> None:
     customers = load.numbers.get("numcust", 1) if is_counted else 1
     inventory.add_load(
         load.bus_or_own(0),
-        LoadData(kw=finite(kw), kvar=finite(kvar), phases=_load_phases(load) or None),
+        LoadData(kw=finite(kw), kvar=finite(kvar), phases=_phases(load, 0) or None),
         name=load.name,
         customers=round(max(0, min(customers, _MOST_CUSTOMERS))),
         model=load.values.get("model", "1"),
@@ -102,7 +95,7 @@ def _powers(load: Element) -> tuple[float | None, float | None]:
 def _line_kv(load: Element) -> float:
     """A load from one phase to neutral is rated at the phase voltage."""
     kv = load.numbers.get("kv", 0.0)
-    return round(kv * math.sqrt(3), 3) if kv and len(_load_phases(load)) == 1 else kv
+    return round(kv * math.sqrt(3), 3) if kv and len(_phases(load, 0)) == 1 else kv
 
 
 def _source_kv(source: Element, script: Script, load_kv: float) -> float:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 from app.core.budget import checkpoint
-from app.core.errors import listed
 from app.core.nameplates import CableData
 from app.readers.assemble.inventory import Inventory
 from app.readers.interpret.nameplates import cable, positive
@@ -20,7 +19,6 @@ _LONGEST_SWITCH_M = 1.0
 def add_branches(inventory: Inventory, script: Script) -> None:
     cables = _Cables(script, {}, {})
     single: dict[frozenset[str], tuple[int, set[int]]] = {}
-    geometries: dict[str | None, None] = {}
     neutrals = 0
     for element in script.elements:
         checkpoint()
@@ -39,15 +37,9 @@ def add_branches(inventory: Inventory, script: Script) -> None:
         elif a != b and not _joins_other_phases(inventory, element, roles, single):
             inventory.add_line(a, b, cables.length_m(element), cables.of(element, roles))
             if element.conductors.is_geometry:
-                geometries[element.conductors.name] = None
+                inventory.geometries.add(element.conductors.name)
     if neutrals:
         script.master.note(f"Left out {neutrals:,} branch(es) that join only neutrals or earths.")
-    if geometries:
-        message = (
-            f"The line geometries {listed(list(geometries), 3)} were not evaluated, so their lines "
-            "have no impedance here. Give them line codes to have it read."
-        )
-        script.warnings[message] = None
 
 
 def _is_in_series(element: Element) -> bool:

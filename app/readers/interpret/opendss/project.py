@@ -19,6 +19,11 @@ _LOOKS_LIKE = re.compile(
 )
 _DEFINES = re.compile(r"""n\w*[\s,]+(?:object\s*=\s*)?["'(\[]?(circuit|line)\.""", re.IGNORECASE)
 _INCLUDES = re.compile(r"(?:red|com?p?|c)\w*[\s,\"'(\[]", re.IGNORECASE)
+_SIDE_FILE = re.compile(
+    r"""(?:file[ \t]*=|^[ \t]*(?:buscoords|latlongcoords))[ \t]*"""
+    r"""(?:["'(\[]([^"')\]\n]{1,1000})|([^\s,"')\]]{1,1000}))""",
+    re.IGNORECASE | re.MULTILINE,
+)
 _DOCUMENTS = {".md", ".rst", ".py", ".m", ".jl", ".ipynb", ".html", ".log", ".bak"}
 
 
@@ -66,6 +71,12 @@ class Project:
                     if found and not (start and found is source):
                         return found, start > 0
         return None, False
+
+    def side_files(self, script: File, master: File) -> list[File]:
+        """The load shapes and coordinates that a script names. They are no tables of networks."""
+        names = {match[1] or match[2] for match in _SIDE_FILE.finditer(self.text(script))}
+        found = (self.find(name, script, [script.folder, master.folder])[0] for name in names)
+        return [file for file in found if file]
 
     def tops(self, scripts: list[File]) -> list[File]:
         """The files that no other redirects to."""

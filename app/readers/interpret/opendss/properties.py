@@ -59,7 +59,7 @@ _READ = {
         "linecode": f"{_CONDUCTORS} nphases kron neutral",
         "linegeometry": "nconds nphases reduce",
         "linespacing": "nphases",
-        "load": "kv kw kvar kva pf model conn numcust xfkva allocationfactor kwh kwhdays cfactor",
+        "load": "kv kw kvar kva pf model numcust xfkva allocationfactor kwh kwhdays cfactor",
         **dict.fromkeys(("transformer", "autotrans", "xfmrcode"), f"{_WINDINGS} {_NAMEPLATE}"),
         "reactor": "r x",
         "capacitor": "",

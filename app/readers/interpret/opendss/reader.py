@@ -95,5 +95,10 @@ def _report(script: Script) -> None:
     for file in script.visits:
         file.format = "opendss"
         file.note("The master file." if file is master else f"Read from {quoted(master.name)}.")
+    for file in script.visits:
+        for side_file in script.project.side_files(file, master):
+            if side_file.format is None and not side_file.is_claimed:
+                side_file.is_claimed = True
+                side_file.note(f"Left out: it holds shapes or coordinates for {quoted(file.name)}.")
     for warning in script.warnings:
         master.warn(warning)
