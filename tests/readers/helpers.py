@@ -11,6 +11,8 @@ import xlwt
 from app.core.cleaning import clean_networks
 from app.core.errors import InputError
 from app.readers import ReadLimits, ReadOptions, Upload, read_files
+from app.readers.assemble.networks import assemble
+from app.readers.context import File, ReadContext
 from tests.trees import generations_of, offspring_of
 
 
@@ -20,6 +22,13 @@ def read(files, limits=None, **options):
         for name, data in (files.items() if isinstance(files, dict) else files)
     ]
     return read_files(uploads, ReadOptions(**options), limits or ReadLimits())
+
+
+def assembled(inventory, **options):
+    """Its networks, and the file that holds the notes and warnings."""
+    file = File("a", b"", inventories=[inventory])
+    assemble([file], ReadContext(ReadOptions(**options), ReadLimits(), 0))
+    return file.networks, file
 
 
 def only(files, **options):
