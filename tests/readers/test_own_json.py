@@ -3,8 +3,9 @@ import json
 import pytest
 
 from app.core.errors import TooLargeError
+from app.core.nameplates import CableData, LoadData, TransformerData
 from app.readers import ReadLimits
-from tests.readers.helpers import read, refusal, trees
+from tests.readers.helpers import only, read, refusal, trees
 
 COUNTS = [
     {"generation": 0, "offspring": 2, "count": 1},
@@ -49,7 +50,7 @@ def test_counts():
         ('{"grids": [{"parents": [-1, 5]}]}', "parent_out_of_range", ("grids", 0, "parents", 1)),
         ('{"edges": [["a", "b", "c"]]}', "bad_shape", ("edge", 0)),
         ('{"edges": [["a", null]]}', "bad_id", ("edge", 0)),
-        ('{"type": "FeatureCollection"}', "no_networks", ()),
+        ('{"type": "Invoice"}', "no_networks", ()),
         pytest.param("[" * 100_000, "json_syntax", (), id="deep"),
     ],
 )
@@ -65,3 +66,47 @@ def test_a_misspelt_field_is_reported():
 def test_json_that_would_fill_the_memory_is_refused_unparsed():
     text = "[" + "[]," * 100_000
     assert refusal({"a": text}, TooLargeError, limits=ReadLimits(max_edges=10)).type == "max_edges"
+
+
+WIRED = {
+    "parents": [2, 2, -1],
+    "cable_types": {"k": {"r1_ohm_per_km": 0.6, "rating_a": 140, "parallel": 2}},
+    "cables": [None, "k", None],
+    "load_kw": [1.5, None, 99],
+    "load_phases": ["b", "abc", None],
+    "transformer": {"kva": 75, "phases": 3, "no_load_loss_w": 0},
+}
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        {},
+        {"parents": None, "edges": [[2, 0], [2, 1]], "loads": [0, 1], "cables": [None, "k"]}
+        | {"load_kw": [1.5, None], "load_phases": ["b", "abc"]},
+    ],
+    ids=["parents", "edges"],
+)
+def test_wiring(shape):
+    network = only({"a": json.dumps(WIRED | shape)})
+    assert network.cables == [None, CableData(name="k", r1=0.6, rating_a=140, parallel=2)]
+    assert network.loads == ["0", "1"]
+    assert network.load_data == [LoadData(kw=1.5, phases="b"), LoadData(phases="abc")]
+    assert network.transformer == TransformerData(kva=75, phases=3, no_load_loss_w=0)
+
+
+@pytest.mark.parametrize(
+    ("change", "place"),
+    [
+        ({"cables": [None, "j", None]}, ("cables", 1)),
+        ({"cables": ["k"]}, ("cables",)),
+        ({"cable_types": {"k": {"r1_ohm_per_km": -1}}}, ("cable_types", "k", "r1_ohm_per_km")),
+        ({"load_kw": ["1", 1, 1]}, ("load_kw", 0)),
+        ({"load_phases": ["a", "d", None]}, ("load_phases", 1)),
+        ({"transformer": {"kVA": 75}}, ("transformer",)),
+        ({"transformer": {"parallel": 1.5}}, ("transformer", "parallel")),
+        ({"electrical": {"buses": [], "lines": [], "loads": []}}, ("electrical",)),
+    ],
+)
+def test_wrong_wiring_is_refused_at_its_place(change, place):
+    assert refusal({"a": json.dumps(WIRED | change)}).loc == ("files", "a", *place)

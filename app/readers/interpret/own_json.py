@@ -7,10 +7,10 @@ from typing import Any
 from app.core.errors import Place, listed
 from app.core.network import Network, network_from_parents
 from app.readers.context import File, ReadContext
-from app.readers.interpret.own_wiring import add_electrical
+from app.readers.interpret.own_wiring import WIRING_FIELDS, add_wiring
 from app.readers.open.documents import as_list, as_object, identifier, number, shown
 
-_EDGE_FIELDS = ("name", "index", "edges", "root", "loads", "lengths_m")
+_EDGE_FIELDS = ("name", "index", "edges", "root", "loads", "lengths_m", *WIRING_FIELDS)
 _COUNT_FIELDS = ("generation", "offspring", "count")
 
 
@@ -75,8 +75,7 @@ def _network(
         indices = [_whole(file, parent, -1, *place, "field", "parents") for parent in parents]
         lengths = _lengths(file, item, len(parents), place)
         network = network_from_parents(name, (*file.loc, *place), indices, lengths)
-        if item.get("electrical") is not None:
-            add_electrical(file, network, item["electrical"], (*place, "field", "electrical"))
+        add_wiring(network, item)
         return network
     edges = as_list(file, item.get("edges"), *place, "field", "edges")
     context.edges.spend(len(edges), file)
@@ -95,8 +94,9 @@ def _network(
         context.edges.spend(len(loads), file)
         network.loads = [identifier(file, bus, *place, "field", "loads") for bus in loads]
     network.lengths_m = _lengths(file, item, len(edges), place)
+    add_wiring(network, item)
     if unknown := sorted(item.keys() - {*_EDGE_FIELDS, "parents"}):
-        file.warn(f"Ignored the field(s) {listed(unknown)}; known are {listed(_EDGE_FIELDS)}.")
+        file.warn(f"Ignored the field(s) {listed(unknown)}; known are {listed(_EDGE_FIELDS, 20)}.")
     return network
 
 
