@@ -26,7 +26,8 @@ LINES = {
     "no length": "new line.a r a r1=.03 x1=.01 r0=.09 x0=.03",
     "full matrices": "new line.a r a rmatrix=(.5 .2 .2|.2 .5 .2|.2 .2 .5) "
     "xmatrix=(.3 .1 .1|.1 .3 .1|.1 .1 .3) length=.1 units=km",
-    "kron": f"new linecode.k nphases=4 units=km {FOUR_WIRES} kron=y\nnew line.a r a k .1",
+    "kron": f"new linecode.k nphases=4 units=km {FOUR_WIRES}\n"
+    "~ cmatrix=[1|0 1|0 0 1|0 0 0 1] kron=y\nnew line.a r a k .1",
     "an earthed neutral": "new line.a r.1.2.3.0 a.1.2.3.0 four 0.3",
     "a floating neutral": "new line.a r.1.2.3.0 a.1.2.3.4 four 0.3",
     "a neutral by sequence values": "new linecode.k nphases=4 r1=.3 x1=.1 units=km\n"
