@@ -9,6 +9,7 @@ from app.core.forest import Forest
 from app.core.layout import Layout
 from app.core.lengths import DEFAULT_LENGTHS, SHORTEST_M, Lengths
 from app.electrical.consumers import (
+    THREE_PHASE,
     Draws,
     assumed_phases,
     assumed_sizes,
@@ -47,13 +48,11 @@ def draw_wiring(
     layout, draw = Layout(forest), Draws(forest, seed, indices)
     places, leaves = Places(layout), np.flatnonzero(forest.is_leaf)
 
-    counts = np.full(len(forest.parents), 3)
     if wiring.phases:
-        counts[leaves] = wiring.phases.count.choose(draw, "phase_count", places, leaves)
-        phases = _phases(wiring.phases, counts, layout, draw, options)
+        phases = _draw_phases(wiring.phases, places, draw, options)
     else:
         phases = assumed_phases(layout, draw, options)
-    places.set_phase_counts(counts)
+        places.set_phases(np.full(len(forest.parents), THREE_PHASE))
 
     places.size = 1.0 * forest.is_leaf
     if wiring.sizes:
@@ -87,14 +86,19 @@ def draw_wiring(
     return WiredTrees(layout, lengths_m, table, cable, supplies, supply, consumers, notes)
 
 
-def _phases(laws: PhaseLaws, counts: Ints, layout: Layout, draw: Draws, options: Options) -> Ints:
-    forest, phasing = layout.forest, laws.phasing
+def _draw_phases(laws: PhaseLaws, places: Places, draw: Draws, options: Options) -> Ints:
+    """Later laws see the learned phases, even where the options replace them."""
+    forest, layout = places.forest, places.layout
+    counts, leaves = np.full(len(forest.parents), 3), np.flatnonzero(forest.is_leaf)
+    counts[leaves] = laws.count.choose(draw, "phase_count", places, leaves)
+    phases = phases_of(counts, laws.phasing.turns(layout, draw, counts < 3))
+    places.set_phases(phases)
+    if not options.chosen & {"three_phase_share", "phasing"}:
+        return phases
     if "three_phase_share" in options.chosen:
         chosen = choose(forest, draw, "three_phase", options.three_phase_share)
-        counts = np.where(chosen, 3, np.where(counts == 2, 2, 1))
-    if "phasing" in options.chosen:
-        phasing = _CHOSEN_PHASING[options.phasing]
-    counts = np.where(forest.is_leaf, counts, 3)
+        counts = np.where(chosen | ~forest.is_leaf, 3, np.where(counts == 2, 2, 1))
+    phasing = _CHOSEN_PHASING[options.phasing] if "phasing" in options.chosen else laws.phasing
     return phases_of(counts, phasing.turns(layout, draw, counts < 3))
 
 

@@ -12,7 +12,7 @@ from app.core.arrays import Bools, Floats, Ints
 from app.core.layout import Layout
 from app.core.lengths import FEWEST_KNOWN, LONGEST_M, SHORTEST_M
 from app.electrical.assumptions import transformer_of
-from app.electrical.consumers import PHASE_COUNT, relative_sizes
+from app.electrical.consumers import PHASE_COUNT, THREE_PHASE, relative_sizes
 from app.electrical.learned.cable_types import cable_types
 from app.electrical.learned.law import Law
 from app.electrical.learned.law_fitting import Observed, fit_amount, fit_choice
@@ -61,13 +61,10 @@ class _Fitter:
 
     def phases(self) -> PhaseLaws | None:
         phases, known = self.networks.phases, self.networks.phases != UNKNOWN
-        counts = np.where(known, PHASE_COUNT[phases], 3)
-        if known.any():
-            counts[~known] = np.bincount(counts[known]).argmax()
-        self.places.set_phase_counts(counts)
+        self.places.set_phases(np.where(known, phases, THREE_PHASE))
         if not known.any():
             return None
-        law = self._law(fit_choice, "phase_count", counts, known)
+        law = self._law(fit_choice, "phase_count", PHASE_COUNT[phases], known)
         return PhaseLaws(law, fit_phasing(self.places.layout, phases, known))
 
     def sizes(self) -> Law | None:
@@ -82,10 +79,9 @@ class _Fitter:
         return self._law(fit_amount, "size", sizes.round(3), known)
 
     def lengths(self) -> LengthLaws | None:
-        """A generated tree has no lead, so a network's is added to each edge from its root."""
         forest, edges, places = self.places.forest, self.networks.edges, self.places
         fed = forest.parents >= 0
-        metres = edges.length_m + edges.length_m[forest.up] * (forest.generation == 1)
+        metres = edges.length_m
         places.attached = forest.is_leaf & fed & (metres <= SHORTEST_M)
         places.lengths_m = metres.clip(SHORTEST_M, LONGEST_M).round(1) * (fed & ~places.attached)
         usable = self.networks.has_lengths | self.networks.has_resistances
@@ -120,7 +116,7 @@ class _Fitter:
             known &= edges.has_resistance
         if not self.networks.has_cables or not known.any():
             return None
-        types, chosen = cable_types(edges.cables.bundles, edges.likest[known])
+        types, chosen = cable_types(edges.cables, edges.likest[known], edges.cable[known])
         cable = np.zeros(len(known), np.int64)
         cable[known] = chosen
         ohm_per_km = np.array([bundle.z1_ohm_per_km.real for bundle in types])[cable]

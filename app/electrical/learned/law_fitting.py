@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
@@ -18,7 +18,7 @@ from app.electrical.learned.law import Curve, Features, Law
 _STEPS = 12
 _PENALTY = 2.0
 """The precision of a prior on the rise of a curve from one point to the next."""
-_NETWORKS_A_POINT, _VERTICES_A_POINT, _MOST_POINTS = 12, 40, 5
+_NETWORKS_A_POINT, _VERTICES_A_POINT, _MOST_POINTS = 12, 25, 8
 _MOST_BINS = 48
 _SCORE_GRID = 128
 _MOST_SHARED = 0.98
@@ -88,6 +88,13 @@ def _fit(
     ramps = _ramps(observed, points)
     centres = ramps @ weights / weights.sum()
     ramps -= centres[:, None]
+    penalty = np.array(
+        [
+            _PENALTY * (1 if name.startswith("grid_") else weights.mean())
+            for name, at in points.items()
+            for _ in at[1:]
+        ]
+    )
     rises, expected = np.zeros(len(ramps)), np.zeros(len(bins))
     for step in range(_STEPS):
         checkpoint()
@@ -97,10 +104,10 @@ def _fit(
         if step == _STEPS - 1 or not points:
             break
         # With the mean as one more column, since the cuts move with it.
-        curvature = (ramps * (weights * information)) @ ramps.T + _PENALTY * np.eye(len(ramps))
+        curvature = (ramps * (weights * information)) @ ramps.T + np.diag(penalty)
         pull = ramps @ (weights * information)
         curvature -= np.outer(pull, pull) / (weights @ information + _PENALTY)
-        slope = ramps @ (weights * remainder) - _PENALTY * rises
+        slope = ramps @ (weights * remainder) - penalty * rises
         rises += np.linalg.solve(curvature, slope).clip(-1, 1)
         expected = rises @ ramps
 
@@ -130,7 +137,9 @@ def _points(observed: Observed) -> dict[str, Floats]:
         if name.startswith("grid_"):
             values = values[firsts]
             count = int(1 + math.sqrt(len(values) / _NETWORKS_A_POINT * 2))
-        levels = np.linspace(0, 1, min(count, _MOST_POINTS)).clip(0.002, 0.998)
+        levels = ndtr(
+            np.linspace(-1, 1, min(count, _MOST_POINTS)) * -ndtri(max(1 / len(values), 0.001))
+        )
         at = np.unique(np.quantile(values, levels).round(_DECIMALS) + 0.0)
         if len(at) > 1:
             points[name] = at

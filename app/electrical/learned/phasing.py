@@ -65,7 +65,7 @@ def fit_phasing(layout: Layout, phases: Ints, known: Bools) -> Phasing:
         return Phasing(0.0, 0.0, 0.0)
     siblings = forest.sum_below(own * (own - 1))
     columns = np.array([2 / 3 - m, siblings, m * (m - 1)])[:, groups]
-    excess = (np.abs(sums.below(phasors)) ** 2 - m)[groups]
+    excess = (np.abs(sums.below(phasors[:, None])[:, 0]) ** 2 - m)[groups]
     weights = m[groups] ** -1.25
     rotating, *squares = nnls((columns * weights).T, excess * weights)[0]
     chances = np.array([rotating, *np.sqrt(squares)])

@@ -9,6 +9,7 @@ import numpy as np
 from app.core.arrays import Bools, Floats, Ints
 from app.core.forest import Forest
 from app.core.layout import Layout
+from app.electrical.consumers import ON_PHASE
 from app.electrical.sums import TreeSums
 
 
@@ -22,7 +23,7 @@ class Places:
 
     layout: Layout
     phase_count: Ints = field(init=False)
-    """The most phases that a consumer at or below the vertex has."""
+    """How many phases the consumers at or below the vertex use."""
     size: Floats = field(init=False)
     attached: Bools = field(init=False)
     """Whether this is a consumer on its junction's own bus, with no cable to itself."""
@@ -39,9 +40,10 @@ class Places:
     def forest(self) -> Forest:
         return self.layout.forest
 
-    def set_phase_counts(self, of_consumers: Ints) -> None:
-        counts = np.where(self.forest.is_leaf, of_consumers, 0).astype(np.float64)
-        self.phase_count = self.layout.max_below(counts).astype(np.int64)
+    def set_phases(self, phases: Ints) -> None:
+        """From each consumer's index into PHASES."""
+        in_use = 1.0 * (ON_PHASE[phases] & self.forest.is_leaf[:, None])
+        self.phase_count = (TreeSums.of(self.layout).below(in_use) > 0).sum(axis=1)
 
     @cached_property
     def is_shared_service(self) -> Bools:
