@@ -1,6 +1,5 @@
 """The table of cable types that a model keeps."""
 
-
 import numpy as np
 
 from app.core.arrays import Ints

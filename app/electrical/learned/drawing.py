@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.core.arrays import Ints
+from app.core.arrays import Floats, Ints
 from app.core.forest import Forest
 from app.core.layout import Layout
 from app.core.lengths import DEFAULT_LENGTHS, SHORTEST_M, Lengths
@@ -19,6 +19,7 @@ from app.electrical.consumers import (
 )
 from app.electrical.designed.planning import plan
 from app.electrical.equipment import Bundle, CableTable
+from app.electrical.learned.law import Curve
 from app.electrical.learned.model import CableLaws, LengthLaws, PhaseLaws, Wiring
 from app.electrical.learned.phasing import Phasing, phases_of
 from app.electrical.learned.places import Places
@@ -27,6 +28,8 @@ from app.electrical.wired import WiredTrees, link_cables
 
 FAR_BEYOND = 2
 """A grid says so when it has this many times more, or fewer, consumers than the model has seen."""
+_OVERSHOOT = 1.5
+"""Cables on a path that is too weak grow more than in proportion, as the thickest cannot grow."""
 _CHOSEN_PHASING = {"rotating": Phasing(1.0, 0.0, 0.0), "random": Phasing(0.0, 0.0, 0.0)}
 
 
@@ -121,17 +124,38 @@ def _draw_cables(laws: CableLaws, table: CableTable, places: Places, draw: Draws
     """Negative for an attached consumer."""
     cable = np.full(len(places.attached), -1)
     services = places.is_service | places.is_shared_service
-    for law, purpose, kind in (
+    ohm_per_km = 1000 * table.z1_ohm_per_m.real
+    kinds = (
         (laws.mains, "main_cable", places.is_main),
         *(
             (law, "service_cable", services & (places.phase_count == count))
             for count, law in enumerate(laws.services, 1)
         ),
-    ):
+    )
+    for law, purpose, kind in kinds:
         vertices = np.flatnonzero(kind)
         cable[vertices] = law.choose(draw, purpose, places, vertices)
-        places.ohm_per_km[vertices] = 1000 * table.z1_ohm_per_m.real[cable[vertices]]
+        places.ohm_per_km[vertices] = ohm_per_km[cable[vertices]]
+    if laws.worst_path:
+        excess = _excess(laws.worst_path, places)
+        for law, _, kind in kinds:
+            vertices = np.flatnonzero(kind & (excess > 1))
+            types = np.array(law.values, np.int64)
+            wanted = places.ohm_per_km[vertices] / excess[vertices] ** _OVERSHOOT
+            own = ohm_per_km[types]
+            thicker = types[np.searchsorted(-np.sqrt(own[1:] * own[:-1]), -wanted)]
+            gains = ohm_per_km[thicker] < places.ohm_per_km[vertices]
+            cable[vertices[gains]] = thicker[gains]
+            places.ohm_per_km[vertices] = ohm_per_km[cable[vertices]]
     return cable
+
+
+def _excess(bound: Curve, places: Places) -> Floats:
+    """The resistance of the worst path through each vertex, over what its grid may have."""
+    ohms = places.worst_path(places.lengths_m * places.ohm_per_km / 1000)
+    drawn = places.of_grid(ohms).clip(min=1e-6)
+    excess: Floats = ohms / drawn / np.exp(np.interp(np.log(drawn), bound.at, bound.values))
+    return excess
 
 
 def _table(laws: CableLaws, frequency_ratio: float) -> CableTable:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from app.electrical.learned.model import (
 )
 from app.electrical.learned.phasing import fit_phasing
 from app.electrical.learned.places import TERMS, Places
+from app.electrical.learned.worst_path import fit_worst_path
 from app.electrical.real.networks import UNKNOWN, RealNetworks
 
 MOST_TRANSFORMER_TYPES = 100
@@ -45,7 +46,11 @@ def fit_laws(networks: RealNetworks) -> Wiring:
         fitter.cables(),
         fitter.transformers(),
     )
-    return Wiring({}, seen, *parts)
+    wiring = Wiring({}, seen, *parts)
+    if wiring.lengths and wiring.cables:
+        bounded = replace(wiring.cables, worst_path=fit_worst_path(wiring, networks))
+        return replace(wiring, cables=bounded)
+    return wiring
 
 
 def _round_figure(value: int, rounding: Callable[[float], int]) -> int:

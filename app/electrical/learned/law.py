@@ -33,6 +33,8 @@ class Curve:
 class Law:
     terms: Mapping[str, Curve]
     """By feature."""
+    spread: Mapping[str, Curve]
+    """The same for the logarithm of the remainder's scale."""
     network: float
     """The share of the remainder's variance that a whole grid has in common."""
     parent: float
@@ -42,12 +44,6 @@ class Law:
     scores: list[float]
     """Ascending. A choice has one between each two values, and an amount one for each value."""
     values: list[float]
-
-    def expected(self, features: Features, vertices: Ints) -> Floats:
-        total = np.zeros(len(vertices))
-        for name, curve in sorted(self.terms.items()):
-            total += np.interp(features(name)[vertices], curve.at, curve.values)
-        return total
 
     def choose(self, draw: Draws, purpose: str, features: Features, vertices: Ints) -> Ints:
         """One of the values for each vertex."""
@@ -74,8 +70,18 @@ class Law:
             rest = _inherit(rest, forest.up, vertices, self.parent)
         whole = ndtri(draw(f"wiring.{purpose}.network", forest.roots))[forest.tree[vertices]]
         remainder = math.sqrt(self.network) * whole + math.sqrt(1 - self.network) * rest
-        scores: Floats = self.expected(features, vertices) + remainder
+        scores: Floats = (
+            _sum(self.terms, features, vertices)
+            + np.exp(_sum(self.spread, features, vertices)) * remainder
+        )
         return scores
+
+
+def _sum(curves: Mapping[str, Curve], features: Features, vertices: Ints) -> Floats:
+    total = np.zeros(len(vertices))
+    for name, curve in sorted(curves.items()):
+        total += np.interp(features(name)[vertices], curve.at, curve.values)
+    return total
 
 
 def _inherit(own: Floats, up: Ints, vertices: Ints, correlation: float) -> Floats:

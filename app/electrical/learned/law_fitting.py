@@ -14,13 +14,15 @@ from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
 from app.core.forest import Forest
 from app.electrical.learned.law import Curve, Features, Law
+from app.electrical.learned.places import SPREAD_TERMS
 
 _STEPS = 12
-_PENALTY = 2.0
+_PENALTY, _SPREAD_PENALTY = 2.0, 10.0
 """The precision of a prior on the rise of a curve from one point to the next."""
 _NETWORKS_A_POINT, _VERTICES_A_POINT, _MOST_POINTS = 12, 25, 8
+_SPREAD_POINTS = 3
 _MOST_BINS = 48
-_SCORE_GRID = 128
+_MEAN_CELLS, _SCALE_CELLS, _SCORE_GRID = 48, 6, 256
 _MOST_SHARED = 0.98
 _DECIMALS = 3
 
@@ -58,7 +60,7 @@ def fit_amount(observed: Observed, values: Floats) -> Law:
     below = np.append(0.0, above[:-1])
     count = min(_MOST_BINS, max(len(values) // 4, 2))
     # Levels crowd towards the tails, and the last thousandth may be mistyped.
-    tail = max(0.001, 0.5 / len(values))
+    tail = min(max(0.001, 2 / len(values)), 0.1)
     levels = tail + (1 - 2 * tail) * (1 - np.cos(np.linspace(0, np.pi, count))) / 2
     at = np.minimum(np.searchsorted(above, levels), len(distinct) - 1)
     is_atom = (above - below > 1.5 / count) & (np.bincount(rank) > 3)
@@ -84,62 +86,91 @@ def _fit(
 ) -> Law:
     """`between` has the share of the data up to each bin's end, and `levels` that of each score."""
     weights = observed.weights
-    points = _points(observed) if len(between) else {}
-    ramps = _ramps(observed, points)
-    centres = ramps @ weights / weights.sum()
-    ramps -= centres[:, None]
-    penalty = np.array(
-        [
-            _PENALTY * (1 if name.startswith("grid_") else weights.mean())
-            for name, at in points.items()
-            for _ in at[1:]
-        ]
+    terms = observed.terms if len(between) else ()
+    mean = _Curves(observed, terms, _MOST_POINTS, _PENALTY)
+    spread = _Curves(
+        observed, [t for t in terms if t in SPREAD_TERMS], _SPREAD_POINTS, _SPREAD_PENALTY
     )
-    rises, expected = np.zeros(len(ramps)), np.zeros(len(bins))
-    for step in range(_STEPS):
+    for step in range(_STEPS + 1):
         checkpoint()
-        cuts = np.concatenate(([-40.0], _score_quantiles(expected, weights, between), [40.0]))
-        low, high = cuts[bins] - expected, cuts[bins + 1] - expected
+        scale = np.exp(spread.total)
+        cuts = np.concatenate(
+            ([-99.0], _score_quantiles(mean.total, scale, weights, between), [99.0])
+        )
+        low, high = (cuts[bins] - mean.total) / scale, (cuts[bins + 1] - mean.total) / scale
         remainder, information = _truncated_normal(low, high)
-        if step == _STEPS - 1 or not points:
+        if step == _STEPS:
             break
-        # With the mean as one more column, since the cuts move with it.
-        curvature = (ramps * (weights * information)) @ ramps.T + np.diag(penalty)
-        pull = ramps @ (weights * information)
-        curvature -= np.outer(pull, pull) / (weights @ information + _PENALTY)
-        slope = ramps @ (weights * remainder) - penalty * rises
-        rises += np.linalg.solve(curvature, slope).clip(-1, 1)
-        expected = rises @ ramps
+        mean.step(weights * remainder / scale, weights * information / scale**2)
+        if step > 1:
+            excess = np.minimum(remainder**2, 12) - information
+            spread.step(weights * excess, weights * np.maximum(2 * information, excess**2))
 
-    terms, first = {}, 0
-    for name, at in points.items():
-        own = slice(first, first + len(at) - 1)
-        heights = np.append(0.0, np.cumsum(rises[own])) - rises[own] @ centres[own]
-        terms[name], first = Curve(at.tolist(), _rounded(heights)), own.stop
     shared = _correlations(observed, remainder, information) if len(between) else (0.0, 0.0, 0.0)
     network, parent, junction = _rounded(np.array(shared))
-    scores = _rounded(_score_quantiles(expected, weights, levels))
-    return Law(terms, network, parent, junction, scores, values)
+    scores = _rounded(_score_quantiles(mean.total, scale, weights, levels))
+    return Law(mean.curves(), spread.curves(), network, parent, junction, scores, values)
+
+
+class _Curves:
+    """A sum of curves that is being fitted. It averages 0 over the vertices."""
+
+    def __init__(self, observed: Observed, terms: Sequence[str], most: int, penalty: float) -> None:
+        weights = observed.weights
+        self._points = _points(observed, terms, most)
+        self._ramps = _ramps(observed, self._points)
+        self._centres = self._ramps @ weights / weights.sum()
+        self._ramps -= self._centres[:, None]
+        # A feature of the whole grid has about as much evidence as the weights give it.
+        self._penalty = penalty * np.array(
+            [
+                1 if name.startswith("grid_") else weights.mean() / 4
+                for name, at in self._points.items()
+                for _ in at[1:]
+            ]
+        )
+        self._rises = np.zeros(len(self._ramps))
+        self.total: Floats = np.zeros(len(weights))
+
+    def step(self, slope: Floats, curvature: Floats) -> None:
+        """Newton's, from each vertex's derivatives of the log-likelihood by its total."""
+        ramps = self._ramps
+        matrix = (ramps * curvature) @ ramps.T + np.diag(self._penalty)
+        # With a constant as one more column, since the cuts between the bins take it up.
+        pull = ramps @ curvature
+        matrix -= np.outer(pull, pull) / (curvature.sum() + _PENALTY)
+        self._rises += np.linalg.solve(matrix, ramps @ slope - self._penalty * self._rises).clip(
+            -1, 1
+        )
+        self.total = self._rises @ ramps
+
+    def curves(self) -> dict[str, Curve]:
+        curves, first = {}, 0
+        for name, at in self._points.items():
+            own = slice(first, first + len(at) - 1)
+            heights = (
+                np.append(0.0, np.cumsum(self._rises[own])) - self._rises[own] @ self._centres[own]
+            )
+            curves[name], first = Curve(at.tolist(), _rounded(heights)), own.stop
+        return curves
 
 
 def _rounded(values: Floats) -> list[float]:
     return list(map(float, values.round(_DECIMALS) + 0.0))
 
 
-def _points(observed: Observed) -> dict[str, Floats]:
+def _points(observed: Observed, terms: Sequence[str], most: int) -> dict[str, Floats]:
     """Where each feature's curve may bend: at as many of its quantiles as the data can support."""
     tree = observed.forest.tree[observed.vertices]
     firsts = np.flatnonzero(np.diff(tree, prepend=-1))
     points = {}
-    for name in observed.terms:
+    for name in terms:
         values = observed.features(name)[observed.vertices]
         count = 1 + len(values) // _VERTICES_A_POINT
         if name.startswith("grid_"):
             values = values[firsts]
             count = int(1 + math.sqrt(len(values) / _NETWORKS_A_POINT * 2))
-        levels = ndtr(
-            np.linspace(-1, 1, min(count, _MOST_POINTS)) * -ndtri(max(1 / len(values), 0.001))
-        )
+        levels = ndtr(np.linspace(-1, 1, min(count, most)) * -ndtri(max(1 / len(values), 0.001)))
         at = np.unique(np.quantile(values, levels).round(_DECIMALS) + 0.0)
         if len(at) > 1:
             points[name] = at
@@ -155,14 +186,19 @@ def _ramps(observed: Observed, points: dict[str, Floats]) -> Floats:
     return np.concatenate(rows)
 
 
-def _score_quantiles(expected: Floats, weights: Floats, levels: Floats) -> Floats:
+def _score_quantiles(mean: Floats, scale: Floats, weights: Floats, levels: Floats) -> Floats:
     """Of the scores of all the vertices together, so that the law keeps the data's shares."""
-    low, high = expected.min(), expected.max() + 1e-9
-    cell = ((expected - low) / (high - low) * _SCORE_GRID).astype(np.int64)
+    cell = np.zeros(len(mean), np.int64)
+    for values, cells in (mean, _MEAN_CELLS), (np.log(scale), _SCALE_CELLS):
+        cell = cell * cells + ((values - values.min()) / (np.ptp(values) + 1e-9) * cells).astype(
+            np.int64
+        )
     mass = np.bincount(cell, weights)
-    means = np.bincount(cell, weights * expected)[mass > 0] / mass[mass > 0]
-    grid = np.linspace(low - 5, high + 5, 4 * _SCORE_GRID)
-    shares = ndtr(grid[:, None] - means) @ mass[mass > 0] / mass.sum()
+    means, scales = (
+        np.bincount(cell, weights * x)[mass > 0] / mass[mass > 0] for x in (mean, scale)
+    )
+    grid = np.linspace((means - 4 * scales).min(), (means + 4 * scales).max(), _SCORE_GRID)
+    shares = ndtr((grid[:, None] - means) / scales) @ mass[mass > 0] / mass.sum()
     return np.asarray(np.interp(levels, shares, grid))
 
 

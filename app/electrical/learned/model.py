@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from app.electrical.equipment import Bundle, Transformer
-from app.electrical.learned.law import Law
+from app.electrical.learned.law import Curve, Law
 from app.electrical.learned.phasing import Phasing
 
 
@@ -32,6 +32,9 @@ class CableLaws:
     mains: Law
     services: list[Law]
     """For service cables, shared or not, to one, two and three phases."""
+    worst_path: Curve | None = None
+    """Planners bound the worst path. By the logarithm of a grid's largest resistance as drawn,
+    this is the logarithm of the factor, at most 1, to which thicker cables bring it."""
 
 
 @dataclass(frozen=True)

@@ -153,3 +153,8 @@ TERMS: dict[str, tuple[str, ...]] = {
     ),
 }
 """The features that each part's laws may use: only those that are settled before it."""
+SPREAD_TERMS = (
+    *("grid_consumers", "consumers_below", "at_busbar", "junction_consumers"),
+    *("length", "path_moment"),
+)
+"""Those of a part's features on which a fit also lets the spread depend."""

@@ -25,6 +25,12 @@ from app.electrical.equipment import Supply
 from app.electrical.options import Options
 from app.electrical.real.edges import Edges, join_segments
 from app.electrical.real.segments import IDEAL, complete_segments
+from app.electrical.statistics import (
+    OF_LENGTHS,
+    OF_RESISTANCES,
+    OF_TRANSFORMERS,
+    electrical_statistics,
+)
 from app.electrical.wired import WiredTrees, link_cables
 
 UNKNOWN = -1
@@ -88,12 +94,26 @@ class RealNetworks:
             (self.edges.cable != IDEAL).any()
         )
 
-    def wired(self, options: Options, seed: int = 0) -> WiredTrees:
+    @cached_property
+    def statistics(self) -> dict[str, Floats]:
+        """For each network, taken from its first junction as in a grid; NaN without the data."""
+        found = electrical_statistics(self.wired(Options(), leads=False))
+        for names, known in (
+            (OF_LENGTHS, self.has_lengths),
+            (OF_RESISTANCES, self.has_resistances),
+            (OF_TRANSFORMERS, ~np.isnan(self.kva)),
+        ):
+            found |= {name: np.where(known, found[name], np.nan) for name in names}
+        return found
+
+    def wired(self, options: Options, seed: int = 0, *, leads: bool = True) -> WiredTrees:
         """Options fill what the files leave open, and those that the user chose override them.
 
-        Where one cable leaves the busbar, the tree has a vertex more than the cleaned one.
+        With `leads`, a tree whose busbar feeds one cable has a vertex more than the cleaned one.
         """
-        forest, place = self._with_leads()
+        forest, place = (
+            self._with_leads() if leads else (self.forest, np.arange(len(self.forest.parents)))
+        )
         layout, edges = Layout(forest), self.edges
         lengths_m, cable = np.zeros(len(forest.parents)), np.full(len(forest.parents), IDEAL)
         lengths_m[place] = np.where(edges.cable == IDEAL, LINK_M, edges.length_m.clip(min=LINK_M))
