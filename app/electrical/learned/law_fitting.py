@@ -19,7 +19,7 @@ from app.electrical.learned.places import SPREAD_TERMS
 _STEPS = 12
 _PENALTY, _SPREAD_PENALTY = 2.0, 10.0
 """The precision of a prior on the rise of a curve from one point to the next."""
-_NETWORKS_A_POINT, _VERTICES_A_POINT, _MOST_POINTS = 12, 25, 8
+_NETWORKS_A_POINT, _VERTICES_A_POINT, _MOST_POINTS = 30, 25, 8
 _SPREAD_POINTS = 3
 _MOST_BINS = 48
 _MEAN_CELLS, _SCALE_CELLS, _SCORE_GRID = 48, 6, 256
@@ -121,13 +121,8 @@ class _Curves:
         self._ramps = _ramps(observed, self._points)
         self._centres = self._ramps @ weights / weights.sum()
         self._ramps -= self._centres[:, None]
-        # A feature of the whole grid has about as much evidence as the weights give it.
         self._penalty = penalty * np.array(
-            [
-                1 if name.startswith("grid_") else weights.mean() / 4
-                for name, at in self._points.items()
-                for _ in at[1:]
-            ]
+            [_stiffness(name, weights) for name, at in self._points.items() for _ in at[1:]]
         )
         self._rises = np.zeros(len(self._ramps))
         self.total: Floats = np.zeros(len(weights))
@@ -155,6 +150,13 @@ class _Curves:
         return curves
 
 
+def _stiffness(name: str, weights: Floats) -> float:
+    """A feature of the whole grid has one observation a network, so its curve is held back more."""
+    if name == "grid_consumers":
+        return 0.25
+    return 1.0 if name.startswith("grid_") else float(weights.mean()) / 4
+
+
 def _rounded(values: Floats) -> list[float]:
     return list(map(float, values.round(_DECIMALS) + 0.0))
 
@@ -169,7 +171,7 @@ def _points(observed: Observed, terms: Sequence[str], most: int) -> dict[str, Fl
         count = 1 + len(values) // _VERTICES_A_POINT
         if name.startswith("grid_"):
             values = values[firsts]
-            count = int(1 + math.sqrt(len(values) / _NETWORKS_A_POINT * 2))
+            count = 1 + max(math.isqrt(len(values) // _NETWORKS_A_POINT), name == "grid_consumers")
         levels = ndtr(np.linspace(-1, 1, min(count, most)) * -ndtri(max(1 / len(values), 0.001)))
         at = np.unique(np.quantile(values, levels).round(_DECIMALS) + 0.0)
         if len(at) > 1:

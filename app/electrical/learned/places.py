@@ -125,7 +125,6 @@ FEATURES: dict[str, Callable[[Places], Floats]] = {
     "grid_cable": lambda p: _log(p.grid_mean(p.lengths_m, p.forest.parents >= 0)),
     "parent_resistance": lambda p: _of_parent_main(p, _log(p.ohm_per_km, 1e-3)),
     "grid_main_resistance": lambda p: p.grid_mean(_log(p.ohm_per_km, 1e-3), p.is_main),
-    "grid_drop": lambda p: p.of_grid(_log(p.worst_path(_moment(p) * p.ohm_per_km), 1e-4)),
 }
 """A feature's meaning is part of the stored format, so it never changes. Those that begin with
 `grid_` are the same throughout a grid."""
@@ -147,10 +146,7 @@ TERMS: dict[str, tuple[str, ...]] = {
     "service_length": (*_OF_SERVICES, "phases"),
     "main_cable": (*_OF_MAINS, *_OF_LENGTHS, "phases"),
     "service_cable": (*_OF_SERVICES, *_OF_LENGTHS, "parent_resistance", "grid_main_resistance"),
-    "transformer": (
-        *("grid_consumers", "grid_depth", "grid_feeders", "grid_phases", "grid_attached"),
-        *("grid_cable", "grid_moment", "grid_drop"),
-    ),
+    "transformer": ("grid_consumers", "grid_phases", "grid_cable", "grid_moment"),
 }
 """The features that each part's laws may use: only those that are settled before it."""
 SPREAD_TERMS = (
