@@ -8,7 +8,7 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.routers import check, fit, models, moments, networks, operations, page, simulate
+from app.routers import check, fit, models, moments, networks, operations, page, profiles, simulate
 from app.server import process
 from app.server.errors import ERROR_RESPONSES, handle_errors
 from app.server.logs import ensure_logging
@@ -44,7 +44,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         static_url="/docs-assets",
         redoc_url=None,
     )
-    for resource in simulate, fit, networks, moments, check, models:
+    for resource in simulate, fit, networks, moments, check, models, profiles:
         app.include_router(resource.router, responses=ERROR_RESPONSES)
     app.include_router(operations.router)
     app.include_router(page.router)

@@ -1,7 +1,7 @@
 """A batch of wired trees: what real networks, the planning rule and a learned model all give."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +51,26 @@ class WiredTrees:
     @property
     def sums(self) -> TreeSums:
         return TreeSums.of(self.layout)
+
+    def take(self, trees: Ints) -> "WiredTrees":
+        """The given trees, in the given order."""
+        forest = self.forest.take(trees)
+        source = self.forest.roots[trees][forest.tree] + forest.position
+        arrays = {
+            k: v[source] for k, v in vars(self.consumers).items() if isinstance(v, np.ndarray)
+        }
+        notes = {
+            row: self.notes[tree] for row, tree in enumerate(trees.tolist()) if tree in self.notes
+        }
+        return replace(
+            self,
+            layout=Layout(forest),
+            lengths_m=self.lengths_m[source],
+            cable=self.cable[source],
+            supply=self.supply[trees],
+            consumers=replace(self.consumers, **arrays),
+            notes=notes,
+        )
 
     def each_supply(self, value: Callable[[Supply], float]) -> Floats:
         """A figure of each tree's supply."""

@@ -10,6 +10,7 @@ from pydantic import Field
 from app.core.model import Model
 from app.schemas.base import Schema, is_none
 from app.schemas.lengths import LengthLaws
+from app.schemas.wiring import WiringDocument
 
 
 class Document(Schema):
@@ -31,7 +32,10 @@ class ModelDocument(Document):
     """The stored JSON of a model of grids."""
 
     lengths: LengthLaws | None = Field(default=None, exclude_if=is_none)
-    """The laws of cable lengths, where the fitted networks had lengths."""
+    """The laws of cable lengths, where the fitted networks had lengths. The planning rule uses
+    them."""
+    wiring: WiringDocument | None = Field(default=None, exclude_if=is_none)
+    """Lengths, cables, transformers, phases and loads, as far as the networks had them."""
 
     @abstractmethod
     def build(self) -> Model: ...

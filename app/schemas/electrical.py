@@ -1,22 +1,31 @@
 """The options of the electrical layer, and an electrical grid in JSON."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from app.electrical import Options
-from app.schemas.base import Schema
+from app.schemas.base import Schema, is_none
+from app.schemas.models import ModelRef
 
 _DEFAULT = Options()
+DESIGN_LIMITS = frozenset({"max_drop_percent", "max_loading_percent", "max_parallel"})
 
 
 class ElectricalOptions(Schema):
-    """How a tree becomes a grid that can be solved. `{}` gives a European residential grid.
+    """How a tree becomes a grid that can be solved.
 
+    Under learned wiring, the model's own values stand in for the defaults here.
     The fields from `source_pu` on set the operating point. They change no cable, transformer,
     length or phase, so they stress one and the same grid.
     """
 
+    equipment: ModelRef | None = Field(
+        default=None,
+        exclude_if=is_none,
+        description="`learned`, `designed` by the planning rule, or a model whose wiring to "
+        "borrow. By default learned if the model has wiring and no design limit is set.",
+    )
     voltage_v: float = Field(
         default=_DEFAULT.voltage_v,
         ge=190,
@@ -106,8 +115,19 @@ class ElectricalOptions(Schema):
         default=_DEFAULT.ev_kw, ge=0.1, le=500, description="What each charger draws."
     )
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        limits = sorted(self.model_fields_set & DESIGN_LIMITS)
+        if limits and self.equipment not in (None, "designed"):
+            raise ValueError(
+                f'Learned wiring is not designed to a limit. Leave "{limits[0]}" out, or set '
+                '"equipment" to "designed".'
+            )
+        return self
+
     def to_options(self) -> Options:
-        return Options(**self.model_dump())
+        chosen = frozenset(self.model_fields_set - {"equipment"})
+        return Options(**self.model_dump(exclude={"equipment"}), chosen=chosen)
 
 
 class GridSource(Schema):
@@ -132,7 +152,7 @@ class GridTransformer(Schema):
 
 
 class GridCable(Schema):
-    """A type of four-core cable, with its positive- and zero-sequence impedances."""
+    """A type of cable, with its positive- and zero-sequence impedances."""
 
     name: str
     area_mm2: float | None = Field(description="Null where the data did not say.")

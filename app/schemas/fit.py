@@ -2,14 +2,16 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from app.core.igwt.spec import needs_variance
+from app.electrical.learned.peak import LoadMeaning
 from app.schemas.base import Schema, example, is_none
 from app.schemas.igwt import Families, MeanForm, VarianceForm
 from app.schemas.models import StoredModel
 from app.schemas.networks import CleaningOptions, CleaningSummary, CountRow, Networks, UploadOptions
 from app.schemas.reading import FileSummary
+from app.schemas.wiring import SupplyFacts
 
 EXAMPLE_NETWORKS = [
     {"name": "village", "parents": [-1, 0, 0, 0, 1, 1, 1, 2, 2, 4, 4, 4, 4, 7, 7]},
@@ -45,13 +47,34 @@ class FitSpec(Schema):
         return self
 
 
-class FitRequest(CleaningOptions):
+class WiringOptions(SupplyFacts):
+    """What you know of the wiring, which outranks the files."""
+
+    load_meaning: LoadMeaning | None = Field(default=None, exclude_if=is_none)
+    """What a load's power is: its own `peak`, its part of its network's peak (`coincident`), or
+    its `mean` over a year. Without it, the powers only say how consumers differ in size."""
+
+
+class FitOptions(Schema):
+    spec: FitSpec | None = None
+    wiring: Annotated[
+        Annotated[bool, Tag("<switch>")] | Annotated[WiringOptions, Tag("<options>")],
+        Discriminator(lambda value: "<switch>" if isinstance(value, bool) else "<options>"),
+    ] = True
+    """Whether to learn lengths, cables, transformers, phases and loads, as far as the data go."""
+
+    def wiring_options(self) -> WiringOptions | None:
+        if isinstance(self.wiring, bool):
+            return WiringOptions() if self.wiring else None
+        return self.wiring
+
+
+class FitRequest(FitOptions, CleaningOptions):
     model_config = example(networks=EXAMPLE_NETWORKS)
 
     networks: Networks | None = None
     counts: Annotated[list[CountRow], Field(fail_fast=True)] | None = None
     """In place of `networks`: all that an IGWT needs, and it reveals no topology."""
-    spec: FitSpec | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -60,10 +83,8 @@ class FitRequest(CleaningOptions):
         return self
 
 
-class FitFilesOptions(UploadOptions):
+class FitFilesOptions(FitOptions, UploadOptions):
     """The `options` of /fit/files."""
-
-    spec: FitSpec | None = None
 
 
 class Parameter(Schema):
@@ -102,6 +123,12 @@ class DataSummary(Schema):
     """Null for a count table."""
 
 
+class WiringSource(Schema):
+    part: str
+    source: Literal["learned", "assumed"]
+    note: str
+
+
 class FitResponse(StoredModel):
     log_likelihood: float
     """Of the ordered trees, with all constants, so that all candidates compare."""
@@ -111,6 +138,8 @@ class FitResponse(StoredModel):
     candidates: list[Candidate]
     """Best first."""
     data: DataSummary
+    wiring: list[WiringSource] | None
+    """Which parts of the wiring were learned and which assumed. Null if the model has none."""
     files: list[FileSummary]
     """For an upload, what was made of each file."""
     warnings: list[str]

@@ -50,6 +50,8 @@ class Preset(StoredModel):
     credit: str
     """Who to credit for the data, and under which licence."""
     caveats: list[str]
+    superseded_by: str | None = None
+    """A newer preset of the same data. This one still gives the same grids."""
 
 
 class PresetList(Schema):

@@ -89,7 +89,7 @@ class CleaningOptions(Schema):
 
 
 class UploadOptions(CleaningOptions, ReadSettings):
-    """The `options` of /networks/read."""
+    """How to read and clean uploaded files."""
 
 
 class CleaningSummary(Schema):

@@ -11,11 +11,14 @@ from app.schemas.fit import (
     Candidate,
     DataSummary,
     FitFilesOptions,
+    FitOptions,
     FitRequest,
     FitResponse,
     FitSpec,
     Parameter,
     Sample,
+    WiringOptions,
+    WiringSource,
 )
 from app.schemas.lengths import LengthLaws
 from app.schemas.models import MODEL_JSON
@@ -23,6 +26,7 @@ from app.services import networks
 from app.services.kinds import KINDS, Candidates
 from app.services.models import ModelCache
 from app.services.networks import Data
+from app.services.wiring import learn_wiring
 from app.settings import Settings
 
 
@@ -31,17 +35,19 @@ def fit(request: FitRequest, models: ModelCache, settings: Settings) -> FitRespo
         data = networks.from_rows(request.counts)
     else:
         data = networks.from_json(request.networks or (), request, settings)
-    return _fit(data, request.spec or FitSpec(), models, settings)
+    return fit_data(data, request, models, settings)
 
 
 def fit_files(
     uploads: Sequence[Upload], options: FitFilesOptions, models: ModelCache, settings: Settings
 ) -> FitResponse:
     data = networks.from_files(uploads, options, settings)
-    return _fit(data, options.spec or FitSpec(), models, settings)
+    return fit_data(data, options, models, settings)
 
 
-def _fit(data: Data, spec: FitSpec, models: ModelCache, settings: Settings) -> FitResponse:
+def fit_data(
+    data: Data, options: FitOptions, models: ModelCache, settings: Settings
+) -> FitResponse:
     if (cells := len(data.counts.count)) > settings.max_count_cells:
         raise TooLargeError.at(
             (data.field,),
@@ -50,11 +56,18 @@ def _fit(data: Data, spec: FitSpec, models: ModelCache, settings: Settings) -> F
             "GRIDGROVE_MAX_COUNT_CELLS.",
             "too_many_cells",
         )
-    candidates, notes = _candidates(data, spec)
+    candidates, notes = _candidates(data, options.spec or FitSpec())
     best_spec, best = candidates[0]
     document = KINDS[str(best_spec.kind)].document.from_core(best.model)
     if data.cleaned and (lengths := fit_lengths(data.cleaned.forest, data.cleaned.lengths_m)):
         document.lengths = LengthLaws.from_core(lengths)
+    wanted = options.wiring_options()
+    learned = learn_wiring(data.real, wanted) if data.real and wanted else None
+    if learned:
+        document.wiring = learned.document
+        notes += learned.warnings
+    elif isinstance(options.wiring, WiringOptions):
+        notes.append('These data hold no wiring, so the options in "wiring" were not used.')
     ready = models.resolve(MODEL_JSON.validate_python(document))
     if models.sharing_fails:
         notes.append("The shared cache is down, so other replicas may not know this model_id.")
@@ -67,6 +80,7 @@ def _fit(data: Data, spec: FitSpec, models: ModelCache, settings: Settings) -> F
         parameters=[Parameter.model_validate(vars(p), strict=False) for p in best.parameters],
         candidates=[_describe(spec, fit, best) for spec, fit in candidates],
         data=_summarise(data),
+        wiring=[WiringSource(**vars(part)) for part in learned.parts] if learned else None,
         files=list(data.files),
         warnings=[*data.warnings, *best.warnings, *best.model.warnings, *notes],
     )

@@ -9,12 +9,13 @@ import numpy as np
 from app.core.arrays import Ints
 from app.core.errors import TooLargeError
 from app.core.forest import Forest
-from app.electrical import Electrical, design
+from app.electrical import Electrical
 from app.schemas.electrical import ElectricalOptions
 from app.schemas.export import ExportOptions
 from app.schemas.simulate import SimulateRequest
 from app.services.grid_profiles import Profiler
 from app.services.models import ModelCache
+from app.services.wiring import Wirer
 from app.settings import Settings
 from app.writers.batch import Batch
 from app.writers.formats import FILE_FORMATS
@@ -36,6 +37,7 @@ class GridMaker:
         self.request, self.seed, self.settings = request, seed, settings
         self.ready = models.resolve(request.model)
         self.electrical = request.electrical or ElectricalOptions()
+        self.wirer = Wirer(self.ready, self.electrical, models)
         self.is_wired = request.is_wired()
         """Whether the grids are written with their wiring. A search may use it all the same."""
         self.weight = HEAVY_VERTEX if self.is_wired or request.format in FILE_FORMATS else 1
@@ -55,7 +57,9 @@ class GridMaker:
     def standalone_request(self) -> SimulateRequest:
         """The request with every model inline, so that it depends on no cache."""
         profiles = self.profiler.standalone_options() if self.profiler else None
-        return self.request.model_copy(update={"model": self.ready.document, "profiles": profiles})
+        electrical = self.request.electrical and self.wirer.standalone()
+        inline = {"model": self.ready.document, "profiles": profiles, "electrical": electrical}
+        return self.request.model_copy(update=inline)
 
     @cached_property
     def mean_consumers(self) -> float:
@@ -97,9 +101,7 @@ class GridMaker:
 
     def wired(self, indices: Ints, forest: Forest) -> Batch:
         self.check_held(int(forest.sizes.max()), "one grid", HEAVY_VERTEX)
-        laws = self.ready.document.lengths
-        options, lengths = self.electrical.to_options(), laws.to_core() if laws else None
-        electrical = Electrical(design(forest, self.seed, indices, options, lengths))
+        electrical = Electrical(self.wirer(forest, self.seed, indices))
         return Batch(self.ready.model_id, self.seed, indices, forest, electrical, self._export)
 
     def summary(self, batch: Batch) -> Summary:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from app.core.cleaning import Cleaned, clean_networks
 from app.core.counts import Counts
 from app.core.errors import InputError, Problem, TooLargeError, for_each, quoted
 from app.core.network import Network
-from app.readers import Upload, read_files
+from app.electrical.real.networks import RealNetworks
+from app.readers import Upload, preview_files, read_files
 from app.schemas.base import finite
 from app.schemas.networks import (
     CleaningOptions,
@@ -20,7 +22,7 @@ from app.schemas.networks import (
     ReadResponse,
     UploadOptions,
 )
-from app.schemas.reading import FileSummary
+from app.schemas.reading import FileSummary, TablesResponse
 from app.settings import Settings
 
 
@@ -33,6 +35,10 @@ class Data:
     field: str
     """The request's field that held the data."""
     files: Sequence[FileSummary] = ()
+
+    @cached_property
+    def real(self) -> RealNetworks | None:
+        return RealNetworks(self.cleaned) if self.cleaned else None
 
     def cleaning(self) -> CleaningSummary | None:
         return CleaningSummary(**asdict(self.cleaned.tally)) if self.cleaned else None
@@ -81,6 +87,11 @@ def read(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) 
         files=list(data.files),
         warnings=data.warnings,
     )
+
+
+def tables(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) -> TablesResponse:
+    reports = preview_files(uploads, options.to_options(), settings.read_limits())
+    return TablesResponse(files=[FileSummary(**asdict(report)) for report in reports])
 
 
 def _listed(cleaned: Cleaned) -> Iterator[CleanNetwork]:

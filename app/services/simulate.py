@@ -150,7 +150,7 @@ class Simulation:
         request = self.maker.standalone_request()
         options = request.model_dump(mode="json", exclude={"model", "seed"}, exclude_none=True)
         if self.maker.is_wired:
-            options["electrical"] = self.maker.electrical.model_dump()
+            options["electrical"] = self.maker.wirer.for_manifest()
         if self.search and request.weakest_of is None:
             options["search_limit"] = self.search.limit
         return {

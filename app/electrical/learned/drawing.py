@@ -84,6 +84,7 @@ def draw_wiring(
         planned = plan(layout, lengths_m, consumers, options)
         if not wiring.cables:
             table, cable = planned.cables, planned.cable
+            notes |= {row: [*notes.get(row, ()), *texts] for row, texts in planned.notes.items()}
         if not wiring.transformers:
             supplies, supply = planned.supplies, planned.supply
     return WiredTrees(layout, lengths_m, table, cable, supplies, supply, consumers, notes)

@@ -55,3 +55,8 @@ class Wiring:
     lengths: LengthLaws | None = None
     cables: CableLaws | None = None
     transformers: TransformerLaw | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        parts = self.phases, self.sizes, self.lengths, self.cables, self.transformers
+        return not (self.defaults or any(parts))

@@ -68,6 +68,10 @@ class RealNetworks:
         return self._of_loads("kw")
 
     @cached_property
+    def load_kvar(self) -> Floats:
+        return self._of_loads("kvar")
+
+    @cached_property
     def kva(self) -> Floats:
         """For each network: its transformers' rating together, or NaN."""
         given = self.cleaned.wiring.transformers
@@ -166,7 +170,7 @@ class RealNetworks:
         if not known.any() or options.chosen & {"peak_kw", "coincidence"}:
             return consumers
         if "power_factor" not in options.chosen:
-            kvar[place] = self._of_loads("kvar")
+            kvar[place] = self.load_kvar
         kvar = np.where(np.isnan(kvar), kw * options.reactive_ratio, kvar)
         return replace(
             consumers,
