@@ -1,9 +1,7 @@
 """The web page and its assets, from the files in app/web, and `schema.js`, which is made here."""
 
-import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -11,6 +9,7 @@ from importlib.resources.abc import Traversable
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from app.routers.page_schema import page_schema
+from app.server.etags import with_etag
 
 router = APIRouter(include_in_schema=False)
 
@@ -32,24 +31,12 @@ _HEADERS = {
 }
 
 
-@dataclass(frozen=True)
-class _Asset:
-    content: bytes
-    media_type: str
-    etag: str
-
-
 @cache
-def _assets() -> dict[str, _Asset]:
+def _assets() -> dict[str, bytes]:
     """A request picks from this table, so no path of its own reaches the file system."""
     contents = {path: file.read_bytes() for path, file in _files_in(files("app").joinpath("web"))}
     contents["schema.js"] = f"export default {json.dumps(page_schema())};\n".encode()
-    assets = {}
-    for path, content in contents.items():
-        if media_type := _MEDIA_TYPES.get(path.rpartition(".")[2]):
-            etag = f'"{hashlib.sha256(content).hexdigest()[:32]}"'
-            assets[path] = _Asset(content, media_type, etag)
-    return assets
+    return contents
 
 
 def _files_in(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, Traversable]]:
@@ -71,10 +58,7 @@ async def page_asset(name: str, request: Request) -> Response:
 
 
 def _respond(name: str, request: Request) -> Response:
-    asset = _assets().get(name)
-    if asset is None:
+    content, media_type = _assets().get(name), _MEDIA_TYPES.get(name.rpartition(".")[2])
+    if content is None or media_type is None:
         raise HTTPException(404)
-    headers = _HEADERS | {"ETag": asset.etag}
-    if asset.etag in request.headers.get("if-none-match", ""):
-        return Response(status_code=304, headers=headers)
-    return Response(asset.content, headers=headers, media_type=asset.media_type)
+    return with_etag(request, Response(content, headers=_HEADERS, media_type=media_type))

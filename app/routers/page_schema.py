@@ -4,14 +4,45 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from app.readers.options import ROLES_OF
 from app.schemas.electrical import ElectricalOptions
+from app.schemas.export import SOLVER_FORMATS, ExportOptions
+from app.schemas.finding import AREAS
+from app.schemas.grid_profiles import PROFILE_FORMATS, GridProfileOptions
 from app.schemas.networks import UploadOptions
+from app.schemas.simulate import SimulateRequest
+from app.writers.summary import COLUMNS
 
-_OPTIONS: dict[str, type[BaseModel]] = {"electrical": ElectricalOptions, "reading": UploadOptions}
+_OPTIONS: dict[str, type[BaseModel]] = {
+    "electrical": ElectricalOptions,
+    "export": ExportOptions,
+    "profiles": GridProfileOptions,
+    "reading": UploadOptions,
+}
+_FINDING = ("area", "weakest_of", "weakest_by", "search_limit")
 
 
 def page_schema() -> dict[str, Any]:
-    return {name: _options_of(schema) for name, schema in _OPTIONS.items()}
+    simulate = _options_of(SimulateRequest)
+    return {
+        **{name: _options_of(schema) for name, schema in _OPTIONS.items()},
+        "finding": {name: simulate[name] for name in _FINDING},
+        "areas": AREAS,
+        "columns": {
+            name: {
+                "label": column.label,
+                "unit": column.unit,
+                "description": column.description.replace("`", ""),
+                "weakest": column.weakest,
+                "needs": column.needs,
+            }
+            for name, column in COLUMNS.items()
+            if column.numeric
+        },
+        "export_formats": [name for name in SOLVER_FORMATS if name != "matpower"],
+        "profile_formats": PROFILE_FORMATS,
+        "roles": ROLES_OF,
+    }
 
 
 def _options_of(schema: type[BaseModel]) -> dict[str, dict[str, Any]]:

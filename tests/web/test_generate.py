@@ -20,8 +20,8 @@ from tests.web.pages import (
 )
 
 
-def test_it_opens_on_the_grids_and_distributions_that_the_api_gives(page, api):
-    page.goto("/")
+def test_it_shows_the_trees_and_distributions_that_the_api_gives(page, api):
+    page.goto("/?model=danish-lv&consumers=20-80&seed=1&electrical=false")
     grids = api_grids(api, model="danish-lv", seed=1, consumers={"min": 20, "max": 80})
     assert drawn_grids(page) == grids
 

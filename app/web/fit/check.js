@@ -1,9 +1,9 @@
 // The check: the model's grids against the networks, as a verdict, a table and figures.
 
 import { fetchFile, fetchJson, uploadForm } from "../shared/api.js";
-import { chart } from "../shared/charts.js";
-import { $, el, fill, saveFile, svg } from "../shared/dom.js";
-import { brief, fixed, largest, meanAndSpread, percent, plural } from "../shared/numbers.js";
+import { chart, line as path } from "../shared/charts/chart.js";
+import { $, el, fill, saveFile } from "../shared/dom.js";
+import { fixed, largest, meanAndSpread, percent, plural } from "../shared/numbers.js";
 import { hint, legend, table } from "../shared/parts.js";
 import { Task } from "../shared/task.js";
 
@@ -73,10 +73,6 @@ function show({ verdict, statistics, figures, networks, runs }) {
   );
 }
 
-const path = (style, points) =>
-  points.length > 0 &&
-  svg("path", { class: style, d: `M${points.map((p) => p.join(" ")).join("L")}` });
-
 function ecdf({ name, values, data, model, low, high }) {
   // The model's far tail would squeeze all the rest into a corner.
   const end = values.findIndex((_, n) => data[n] >= 0.99 && model[n] >= 0.99);
@@ -86,11 +82,10 @@ function ecdf({ name, values, data, model, low, high }) {
   const frame = {
     title: titleOf(name),
     note: "share up to each value",
-    left: least,
-    right,
-    top: 1,
+    x: { low: least, high: right, whole: values.every(Number.isInteger) },
+    y: { low: 0, high: 1, text: percent },
   };
-  return chart({ ...frame, yText: percent, whole: values.every(Number.isInteger) }, (x, y) => {
+  return chart(frame, (x, y) => {
     const steps = (shares) =>
       shown.flatMap((value, n) =>
         [value, shown[n + 1] ?? right].map((at) => [x(at), y(shares[n])]),
@@ -113,7 +108,8 @@ function byGeneration(title, generations, name) {
     ),
   );
   const right = generations.at(-1).generation;
-  return chart({ title, note: "by generation", left: 0, right, top }, (x, y) => {
+  const axes = { x: { low: 0, high: right, whole: true }, y: { low: 0, high: top } };
+  return chart({ title, note: "by generation", ...axes }, (x, y) => {
     const edge = (end) =>
       banded.map((row) => [x(row.generation), y(Math.max(row.data[name].ci95[end], 0))]);
     const line = (side) =>

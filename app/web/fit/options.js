@@ -16,6 +16,24 @@ const READING = optionsOf(schema.reading, {
   },
   length_unit: { label: "Unit of bare lengths", placeholder: "Leave such lengths out" },
   columns: { label: "Meaning of columns", placeholder: '{"from": "Upper", "to": "Lower"}' },
+  tables: {
+    label: "Corrections to tables",
+    placeholder: '{"grid.xlsx#Meters": {"kind": "loads"}}',
+  },
+  sheets: { label: "Only these sheets", placeholder: '["Cables", "Customers"]' },
+  units: { label: "Units of columns", placeholder: '{"resistance": "ohm/km"}' },
+  merge_loads: {
+    label: "Parts of a consumer",
+    choices: { true: "Count as one", false: "Count apart" },
+  },
+  phase_suffixes: {
+    label: "Endings such as .1",
+    placeholder: "Refuse them where it matters",
+    choices: { true: "Are phases", false: "Are part of the bus's name" },
+  },
+  tolerance_m: { label: "GIS: gap between ends, m" },
+  point_tolerance_m: { label: "GIS: point to line, m" },
+  crs: { label: "GIS: coordinate system", placeholder: "as in the files, or EPSG:27700" },
   separator: {
     label: "Between cells",
     placeholder: "detected; \\t for a tab",

@@ -1,14 +1,11 @@
 // What was read from the files, and what cleaning made of it.
 
-import { card } from "../shared/drawing/cards.js";
 import { $, el, fill } from "../shared/dom.js";
 import { fixed, plural, sum } from "../shared/numbers.js";
+import { folded, hint, pathText, table, terms, toolbar, warnings } from "../shared/parts.js";
+import { drawings } from "./networks.js";
 import { askedOptions } from "./options.js";
-import { hint, pathText, table, terms, toolbar, warnings } from "../shared/parts.js";
-import { measureTree } from "../shared/drawing/tree.js";
-import { openViewer } from "../shared/drawing/viewer.js";
 
-const DRAWN = 4;
 const CLEANING = {
   networks_skipped: (n) => `skipped ${plural(n, "network")} with no consumer`,
   loops_opened: (n) => `opened ${plural(n, "loop")}`,
@@ -25,13 +22,27 @@ const FILE_COLUMNS = [
   { title: "Notes", cell: (file) => hint(file.notes.join(" ")) },
 ];
 
-/** From the response of /networks/read. */
-export function showReading(read) {
+export const isImplausible = (text) => text.startsWith("The result is implausible");
+
+/** From the response of /networks/read. An implausible reading waits for `fitAnyway`. */
+export function showReading(read, fitAnyway) {
+  const alarms = read.warnings.filter(isImplausible);
+  const anyway = el("button", { onclick: fitAnyway }, "Fit it anyway");
+  anyway.addEventListener("click", () => anyway.remove());
   const total = (wanted) => fixed(sum(read.counts.filter(wanted).map((row) => row.count)));
   const fixes = askedOptions(read.warnings);
   fill(
     $("read"),
     toolbar("What was read"),
+    alarms.length > 0 &&
+      el(
+        "div",
+        { class: "problem", role: "alert" },
+        alarms.map((text) => el("p", {}, text)),
+        anyway,
+      ),
+    warnings(read.warnings.filter((text) => !isImplausible(text))),
+    fixes.length > 0 && el("div", { class: "actions" }, fixes),
     terms("tiles", [
       ["Networks", total((row) => row.generation === 0)],
       ["Consumers", total((row) => row.offspring === 0)],
@@ -42,10 +53,8 @@ export function showReading(read) {
       ],
     ]),
     el("p", {}, cleaningText(read.cleaning)),
-    warnings(read.warnings),
-    fixes.length > 0 && el("div", { class: "row" }, fixes),
-    table("Files", FILE_COLUMNS, read.files),
     read.networks.length > 0 && drawings(read.networks),
+    folded("What was made of each file", table("Files", FILE_COLUMNS, read.files)),
   );
   $("read").hidden = false;
 }
@@ -55,20 +64,4 @@ function cleaningText(cleaning) {
   const done = Object.entries(CLEANING).filter(([name]) => cleaning[name]);
   if (!done.length) return "Cleaning changed nothing.";
   return `Cleaning ${new Intl.ListFormat("en").format(done.map(([name, say]) => say(cleaning[name])))}.`;
-}
-
-/** A few networks, evenly spaced in order of size. */
-function drawings(networks) {
-  const bySize = [...networks].sort((a, b) => a.parents.length - b.parents.length);
-  const count = Math.min(DRAWN, bySize.length);
-  const cards = Array.from({ length: count }, (_, n) => {
-    const { name, parents } = bySize[Math.floor(((n + 0.5) * bySize.length) / count)];
-    const item = { title: name, tree: measureTree(parents) };
-    return card(item, "tree", () => openViewer(item));
-  });
-  const which = count < bySize.length ? `${count} of your networks, from small to large, as` : "As";
-  return [
-    el("ul", { class: "gallery networks" }, cards),
-    hint(`${which} cleaned. Buses are renumbered.`),
-  ];
 }

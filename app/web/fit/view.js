@@ -10,7 +10,8 @@ import { keepModel } from "../shared/models.js";
 import { plural } from "../shared/numbers.js";
 import { askedOptions, readingOptions } from "./options.js";
 import { Refusal } from "../shared/problems.js";
-import { showReading } from "./reading.js";
+import { forgetTablesOutside, showTables } from "./tables.js";
+import { isImplausible, showReading } from "./reading.js";
 import { fitSnippets } from "./snippets.js";
 import { Task } from "../shared/task.js";
 
@@ -25,8 +26,8 @@ function clear() {
   for (const running of [task, refit]) running.stop();
   clearCheck();
   askedOptions([]);
-  for (const id of ["read", "fitted", "fit-code"]) $(id).hidden = true;
-  $("fit-intro").hidden = false;
+  for (const id of ["read", "previews", "fitted", "fit-code"]) $(id).hidden = true;
+  $("fit-intro").hidden = chosenFiles().length > 0;
 }
 
 function start() {
@@ -35,16 +36,28 @@ function start() {
     const files = chosenFiles();
     if (!files.length) throw new Refusal([{ loc: [], msg: "Add the files to fit first." }]);
     const reading = readingOptions();
-    const read = await fetchJson(job, "networks/read", uploadForm(files, reading));
-    $("fit-intro").hidden = true;
-    showReading(read);
+    const read = await readFiles(job, uploadForm(files, reading));
+    const spec = $("kind").value ? { kind: $("kind").value } : undefined;
+    const fit = (next) => fitModel(next, { files, reading, read }, spec);
+    showReading(read, () => task.run("Fitting the models", fit));
+    showTables(read.files, { doubtful: read.warnings.length > 0 });
+    if (read.warnings.some(isImplausible)) return;
     job.step("Fitting the models");
-    await fitModel(
-      job,
-      { files, reading, read },
-      $("kind").value ? { kind: $("kind").value } : undefined,
-    );
+    await fit(job);
   });
+}
+
+/** Files that are refused still have their tables shown, as a correction there may mend them. */
+async function readFiles(job, form) {
+  try {
+    return await fetchJson(job, "networks/read", form);
+  } catch (error) {
+    if (!(error instanceof Refusal) || error.passing) throw error;
+    const opened = await fetchJson(job, "networks/tables", form).catch(() => null);
+    job.signal.throwIfAborted();
+    showTables(opened?.files ?? [], { doubtful: true });
+    throw error;
+  }
 }
 
 /** Without `rivals`, they are the candidates of this fit. */
@@ -72,6 +85,7 @@ const refresh = () => (chosenFiles().length ? start() : clear());
 onFiles(() => {
   // Reading options are answers about the files, and would silently misread the next ones.
   if (!chosenFiles().length) $("options").reset();
+  forgetTablesOutside(chosenFiles().map(([path]) => path));
   refresh();
 });
 onSubmit($("options"), start);

@@ -1,7 +1,8 @@
 // The model's distributions of size and height, with the grids on screen marked on them.
 
 import { fetchJson } from "../shared/api.js";
-import { chart, niceStep } from "../shared/charts.js";
+import { chart } from "../shared/charts/chart.js";
+import { niceStep } from "../shared/charts/scales.js";
 import { $, el, fill, svg } from "../shared/dom.js";
 import { referenceTo } from "../shared/models.js";
 import { brief, fixed, largest, percent, sum } from "../shared/numbers.js";
@@ -76,7 +77,11 @@ function histogram(title, moment, shares, measure) {
   const rest = beyond > 0.015 ? `; ${brief(Math.round(100 * beyond))}% are off the chart` : "";
   const spread = moment.variance === null ? null : Math.sqrt(moment.variance);
   const note = `mean ${brief(moment.mean)}, s.d. ${brief(spread)}${rest}`;
-  return chart({ title, note, left: -0.5, right, top: largest(bars), yText: percent }, (x, y) => [
+  const axes = {
+    x: { low: -0.5, high: right, whole: true },
+    y: { low: 0, high: largest(bars), text: percent },
+  };
+  return chart({ title, note, ...axes }, (x, y) => [
     bars.map((share, n) => {
       const [low, high] = [n * step, (n + 1) * step - 1];
       const range = step > 1 ? `${fixed(low)} to ${fixed(high)}` : fixed(low);

@@ -5,15 +5,17 @@ import { $, el, fill, onSubmit } from "../shared/dom.js";
 import { knownModels, openModel, saveModel } from "../shared/models.js";
 import { hint, items } from "../shared/parts.js";
 import { setControl } from "../shared/fields.js";
-import { ELECTRICAL } from "./options.js";
+import { ELECTRICAL, FINDING } from "./options.js";
 import { Task } from "../shared/task.js";
+
+const WIRED = [...ELECTRICAL, ...FINDING];
 
 const opening = new Task($("model-status"));
 let [shownModel, wantedModel] = [null, null];
 
 const newSeed = () => String(Math.floor(Math.random() * 1e6));
 
-function apply() {
+function apply(changes) {
   const size = $("size").value.trim();
   const byVertices = $("measure").value === "vertices";
   const wired = $("electrical").checked;
@@ -23,8 +25,10 @@ function apply() {
     vertices: byVertices ? size : null,
     seed: $("seed").value.trim() || newSeed(),
     electrical: wired ? null : "false",
-    ...Object.fromEntries(ELECTRICAL.map(({ key }) => [key, wired ? $(key).value.trim() : null])),
+    ...Object.fromEntries(WIRED.map(({ key }) => [key, wired ? $(key).value.trim() : null])),
+    ...(!$("weakest_of").value && { weakest_by: null }),
     grid: null,
+    ...changes,
   });
 }
 
@@ -76,16 +80,23 @@ onAddress((address) => {
   if ($("size").value) $("measure").value = address.vertices ? "vertices" : "consumers";
   $("seed").value = address.seed;
   $("electrical").checked = address.electrical !== "false";
-  $("electrical-options").hidden = !$("electrical").checked;
-  for (const { key } of ELECTRICAL) setControl($(key), address[key]);
-  if (ELECTRICAL.some(({ key }) => address[key])) $("electrical-options").open = true;
+  $("wired").hidden = !$("electrical").checked;
+  for (const { key } of WIRED) setControl($(key), address[key]);
+  $("where").dataset.was = address.where ?? "";
+  $("weakest_by").closest(".field").hidden = !address.weakest_of;
+  for (const { key } of WIRED)
+    if (address[key]) $(key).closest("details")?.setAttribute("open", "");
 });
 
 onSubmit($("settings"), apply);
 $("settings").addEventListener("change", ({ target }) => {
   if (target === $("model-file")) return;
   opening.stop();
-  apply();
+  // A new search starts from the first grid, and a condition's ends are in its own unit.
+  apply({
+    ...(FINDING.some(({ key }) => key === target.name) && { start: null }),
+    ...(target.name === "where" && target.dataset.was && { min: null, max: null }),
+  });
 });
 $("new-seed").addEventListener("click", () => go({ seed: newSeed(), start: null, grid: null }));
 $("save-current-model").addEventListener("click", () => saveModel(shownModel));

@@ -2,8 +2,13 @@
 
 import { blocks, curl, invoke, keywords, python, pythonClient, shell } from "../shared/snippets.js";
 
-const STREAM_FILES = { json: "grids.json", ndjson: "grids.ndjson", csv: "grids.csv" };
-const EXTENSIONS = { opendss: "dss", graphml: "graphml", svg: "svg" };
+const STREAM_FILES = {
+  json: "grids.json",
+  ndjson: "grids.ndjson",
+  csv: "grids.csv",
+  summary: "summary.csv",
+};
+const EXTENSIONS = { opendss: "dss", graphml: "graphml", svg: "svg", matpower: "m" };
 
 /** `download` is the request of the Download button, or null. */
 export function gridSnippets(request, download) {

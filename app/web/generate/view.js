@@ -2,29 +2,34 @@
 
 import { current, go, onAddress } from "../shared/address.js";
 import { fetchJson } from "../shared/api.js";
-import { card, layoutOf } from "../shared/drawing/cards.js";
 import { showCode } from "../shared/code.js";
-import { markTrees, showDistributions } from "./distributions.js";
 import { $, fill } from "../shared/dom.js";
-import { downloadRequest } from "./download.js";
+import { card, layoutOf } from "../shared/drawing/cards.js";
+import { drawingLegend } from "../shared/drawing/shades.js";
+import { openViewer, viewedItem } from "../shared/drawing/viewer.js";
 import { findModel, referenceTo } from "../shared/models.js";
-import { fixed } from "../shared/numbers.js";
 import { warnings } from "../shared/parts.js";
-import { ELECTRICAL, inPageWords } from "./options.js";
-import { gridsRequest } from "./request.js";
+import { Task } from "../shared/task.js";
+import { wholeNumber } from "../shared/typed.js";
+import { markTrees, showDistributions } from "./distributions.js";
+import { downloadRequest } from "./download.js";
+import { isNews } from "./enlarged.js";
+import { gridItem } from "./grids.js";
+import { ELECTRICAL, FINDING, inPageWords } from "./options.js";
+import { showPage } from "./paging.js";
+import { gridsRequest, oneGrid, withDetails } from "./request.js";
 import { showModel } from "./settings.js";
 import { gridSnippets } from "./snippets.js";
-import { Task } from "../shared/task.js";
-import { measureTree } from "../shared/drawing/tree.js";
-import { openViewer, viewedItem } from "../shared/drawing/viewer.js";
+import { showSurvey } from "./survey.js";
 
 /** Grids with more consumers than this get a row each. */
 const CROWDED = 250;
 const INPUTS = ["model", "seed", "consumers", "vertices", "start", "electrical"].concat(
-  ELECTRICAL.map(({ key }) => key),
+  [...ELECTRICAL, ...FINDING].map(({ key }) => key),
 );
 
 const task = new Task($("grids-status"), { form: $("settings"), reword: inPageWords });
+const opening = new Task($("opening-status"), { reword: inPageWords });
 /** The inputs of the work that is under way or on screen. */
 let asked = null;
 /** {request, grids, layout}, unless the cards on screen are those of earlier inputs. */
@@ -33,6 +38,9 @@ let shown = null;
 function load(address, inputs) {
   shown = null;
   setStale(true);
+  opening.stop();
+  showPage(null);
+  showSurvey(null);
   task.run("Generating", async (job) => {
     asked = inputs;
     job.signal.addEventListener("abort", () => (asked = null));
@@ -56,28 +64,22 @@ async function generate(job, address) {
     }
   }
   const request = gridsRequest(address, referenceTo(entry));
-  const reply = await fetchJson(job, "simulate", request);
-  const grids = reply.grids.map(({ index, parents, electrical }) => ({
-    index,
-    title: `Grid ${fixed(index)}`,
-    tree: measureTree(parents),
-    electrical,
-    warnings: electrical?.warnings.map(inPageWords),
-    request: { ...request, start: index },
-  }));
+  const reply = await fetchJson(job, "simulate", withDetails(request)).catch(noneFound);
+  const grids = reply.grids.map((grid) => gridItem(grid, request));
   shown = { request, grids, layout: null };
-  const [first, last] = [grids[0], grids.at(-1)];
-  $("grids-title").textContent =
-    first === last ? first.title : `Grids ${fixed(first.index)} to ${fixed(last.index)}`;
-  $("previous").setAttribute("aria-disabled", first.index === 0);
+  showPage({ request, grids, examined: reply.examined, failure: reply.failure });
   $("count").placeholder = request.count;
-  fill(
-    $("grids-warnings"),
-    warnings(reply.warnings.filter((text) => !text.includes("electrical.warnings"))),
-  );
+  fill($("grids-legend"), grids.length > 0 && drawingLegend(grids.some(({ flow }) => flow)));
+  fill($("grids-warnings"), warnings(reply.warnings.filter(isNews).map(inPageWords)));
   markTrees(grids.map(({ tree }) => tree));
   setStale(false);
   present(current());
+}
+
+/** A search that fails still has a survey, which shows what grids there are instead. */
+function noneFound(error) {
+  if (error.problems?.[0].type !== "too_few_found") throw error;
+  return { grids: [], warnings: [], failure: inPageWords(error.message) };
 }
 
 function setStale(stale) {
@@ -87,7 +89,7 @@ function setStale(stale) {
   }
 }
 
-/** All that can change without a new request. */
+/** All that can change without a new request for the grids on screen. */
 function present(address) {
   const { request, grids } = shown;
   if (shown.layout !== layoutOf(address)) {
@@ -101,18 +103,25 @@ function present(address) {
   try {
     download = downloadRequest(address, request);
   } catch {
-    // The Download button says what is wrong with the number of grids.
+    // The Download button says what is wrong with its options.
   }
   showCode($("generate-code"), gridSnippets(request, download));
-  const enlarged =
-    address.view !== "fit" && grids.find(({ index }) => String(index) === address.grid);
-  if (enlarged) openViewer(enlarged);
+  showSurvey({ request, indices: grids.map(({ index }) => index) });
+  enlarge(address.view === "fit" ? null : address.grid);
 }
 
-function turnPage(direction) {
-  if (!shown) return;
-  const { start = 0, count } = shown.request;
-  go({ start: Math.max(start + direction * count, 0) || null, grid: null });
+/** A grid that is not on screen, such as a point of the survey, is fetched alone. */
+function enlarge(wanted) {
+  opening.stop();
+  if (!wanted) return;
+  const known = [viewedItem(), ...shown.grids].findLast((item) => String(item?.index) === wanted);
+  if (known) return openViewer(known);
+  const { request } = shown;
+  opening.run("Opening the grid", async (job) => {
+    const index = wholeNumber("grid", wanted, 0, Number.MAX_SAFE_INTEGER);
+    const { grids } = await fetchJson(job, "simulate", withDetails(oneGrid(request, index)));
+    openViewer(gridItem(grids[0], request));
+  });
 }
 
 onAddress((address) => {
@@ -123,11 +132,11 @@ onAddress((address) => {
   if (inputs !== asked) load(address, inputs);
   else if (shown) present(address);
 });
-$("previous").addEventListener("click", () => turnPage(-1));
-$("next").addEventListener("click", () => turnPage(1));
 $("viewer").addEventListener("close", () => {
   const { grid } = current();
   if (!grid || $("viewer").open) return;
   go({ grid: null });
-  $("grids").querySelectorAll("button")[grid - (shown?.request.start ?? 0)]?.focus();
+  if (document.activeElement.closest("#survey")) return;
+  const place = shown?.grids.findIndex(({ index }) => String(index) === grid);
+  $("grids").querySelectorAll("button")[place]?.focus();
 });

@@ -12,6 +12,7 @@ const SWITCH = { true: "Yes", false: "No" };
 /**
  * `described` is a group in schema.js. `wording` orders the options, and may give each a `label`,
  * a `placeholder`, the text of its `choices`, a `parse` of its own, or anything else to carry.
+ * It may also make an option a choice, from `options` of its own.
  * An option's `key`, its name after `prefix`, names its control and its place in the URL.
  */
 export function optionsOf(described, wording, prefix = "") {
@@ -19,9 +20,15 @@ export function optionsOf(described, wording, prefix = "") {
   return [...names]
     .filter((name) => name in described)
     .map((name) => {
-      const { choices: texts = {}, ...worded } = wording[name] ?? {};
-      const label = titleOf(name);
-      return { name, key: prefix + name, label, ...described[name], ...worded, texts };
+      const { choices: texts = {}, options, ...worded } = wording[name] ?? {};
+      const usual = { name, key: prefix + name, label: titleOf(name), default: null };
+      return {
+        ...usual,
+        ...described[name],
+        ...worded,
+        ...(options && { choices: options }),
+        texts,
+      };
     });
 }
 

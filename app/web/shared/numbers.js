@@ -4,7 +4,7 @@ const formatter = (options) => {
   const format = new Intl.NumberFormat("en", options);
   return (value) => (value == null ? "–" : format.format(value).replace("-", "−"));
 };
-const decimals = [0, 1, 2, 3].map((n) =>
+const decimals = [0, 1, 2, 3, 4].map((n) =>
   formatter({ minimumFractionDigits: n, maximumFractionDigits: n }),
 );
 const threeDigits = formatter({ maximumSignificantDigits: 3 });
@@ -36,5 +36,10 @@ export const metres = (length) =>
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 export const largest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
+
+export const smallest = (values) => values.reduce((low, value) => Math.min(low, value), Infinity);
+
+/** To a tenth, which is enough for a pixel. */
+export const round = (value) => Math.round(value * 10) / 10;
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);

@@ -28,9 +28,9 @@ export const controlOf = (field) => field.querySelector("input, select, textarea
 export function placeProblems(form, problems) {
   return problems.filter(({ loc, msg }) => {
     // A place in a file may hold any name, such as that of a field.
-    const names = loc.includes("files") ? [] : [...loc].reverse();
+    const names = loc.includes("files") ? [] : [loc.slice(-2).join("."), ...[...loc].reverse()];
     const field = form && names.map((name) => fieldOf(form, name)).find(Boolean);
-    if (!field) return true;
+    if (!field || field.closest("[hidden]:not(.view)")) return true;
     const id = `problem-${++notes}`;
     const text = msg.replace(/^Input should/, "This should");
     field.append(el("p", { id, class: "problem", role: "alert" }, text));

@@ -7,6 +7,7 @@ const NOUNS = {
   consumers: "size",
   vertices: "size",
   count: "number of grids",
+  grid: '"grid" in the URL',
   start: '"start" in the URL',
 };
 

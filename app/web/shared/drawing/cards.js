@@ -12,7 +12,7 @@ const LARGE = {
   radial: { ...SMALL, width: 1040, height: 620 },
 };
 
-/** An item is {title, tree, electrical?}. */
+/** An item is {title, tree, electrical?, flow?}. */
 export function card(item, layout, enlarge, large = false) {
   const camera = large ? LARGE[layout] : SMALL;
   const { title, tree, electrical } = item;
@@ -26,7 +26,7 @@ export function card(item, layout, enlarge, large = false) {
       "button",
       { class: "card", "aria-haspopup": "dialog", onclick: enlarge },
       line("", el("strong", {}, title), el("span", { class: "hint" }, shapeLine(tree))),
-      draw(tree, LAYOUTS[layout].place(tree, camera), camera),
+      draw(item, LAYOUTS[layout].place(tree, camera), camera),
       electrical && line("hint", electricalLine(electrical).map(span)),
       electrical && el("span", { class: "tags" }, missedLimits(electrical).map(tag)),
     ),

@@ -1,61 +1,99 @@
 // Draws a placed tree as a handful of SVG paths, however many vertices it has.
 
 import { svg } from "../dom.js";
-import { round } from "./placement.js";
-import { clamp } from "../numbers.js";
+import { clamp, fixed, round } from "../numbers.js";
+import { OVERLOADED, busVoltage, loadingShade, voltageShade } from "./shades.js";
 import { routeOf } from "./tree.js";
 
 const WEIGHTS = 6;
 const ROOM_FOR_NAMES = 15;
 
-/** Mains are wider the more consumers they feed. `names` shows them once they have room. */
-export function draw(tree, placed, { width, height }, { names = false, chosen = null } = {}) {
+/**
+ * Mains are wider the more consumers they feed. With a `flow`, buses take the colour of their
+ * voltage, and cables that of their loading. `names` shows bus numbers once they have room.
+ */
+export function draw({ tree, flow }, placed, camera, { names = false, chosen = null } = {}) {
   const { x, y, room } = placed;
-  const dot = round(clamp(0.36 * room, names ? 1.6 : 1.1, names ? 6 : 4.2));
-  const thinnest = clamp(0.14 * room, names ? 0.5 : 0.25, 1.2);
-  const heaviest = names ? 4.5 : 2.8;
-  const edges = Array.from({ length: WEIGHTS + 1 }, () => []);
-  const [junctions, consumers, labels] = [[], [], []];
-  for (let v = 1; v < tree.size; v++) {
-    const isConsumer = !tree.offspring[v];
-    const weight = isConsumer ? 0 : Math.ceil(WEIGHTS * Math.sqrt(tree.below[v] / tree.consumers));
-    edges[weight].push(placed.edge(v));
-    if (x[v] < -dot || y[v] < -dot || x[v] > width + dot || y[v] > height + dot) continue;
-    if (isConsumer) consumers.push(circle(x[v], y[v], dot));
-    else junctions.push(circle(x[v], y[v], round(0.8 * dot)));
-    if (names && room >= ROOM_FOR_NAMES) {
-      const place = isConsumer ? placed.labelAt(v, dot + 3) : { x: x[v] + dot, y: y[v] - dot - 1 };
-      labels.push(svg("text", place, String(v)));
-    }
-  }
+  const dot = round(clamp((flow ? 0.42 : 0.36) * room, names ? 2.2 : 1.6, names ? 6.5 : 4.4));
+  const inSight = (v) =>
+    x[v] >= -dot && y[v] >= -dot && x[v] <= camera.width + dot && y[v] <= camera.height + dot;
+  const buses = [...tree.parents.keys()].filter((v) => v > 0 && inSight(v));
+  const name = (v) => {
+    const beside = { x: x[v] + dot, y: y[v] - dot - 1 };
+    return svg("text", tree.offspring[v] ? beside : placed.labelAt(v, dot + 3), String(v));
+  };
   const half = names ? 9 : 6;
-  const cable = (paths, weight) =>
-    svg("path", {
-      class: weight ? "main" : "service",
-      "stroke-width": (thinnest + (heaviest - thinnest) * (weight / WEIGHTS) ** 1.3).toFixed(2),
-      d: paths.join(""),
-    });
   return svg(
     "svg",
-    { class: "drawing", viewBox: `0 0 ${width} ${height}`, "aria-hidden": true },
-    edges.map(cable),
+    {
+      class: flow ? "drawing shaded" : "drawing",
+      viewBox: `0 0 ${camera.width} ${camera.height}`,
+      "aria-hidden": true,
+    },
     chosen !== null && route(tree, placed, chosen, dot + 5),
-    svg("path", {
-      class: "junctions",
-      "stroke-width": clamp(0.35 * dot, 0.5, 1.5),
-      d: junctions.join(""),
-    }),
-    svg("path", { class: "consumers", d: consumers.join("") }),
+    cables(tree, flow, placed, names),
+    dots(tree, flow, placed, buses, dot),
     svg("rect", {
-      class: "transformer",
+      class: flow ? `transformer ${loadingShade(flow.loading_percent[0])}` : "transformer",
       x: x[0] - half,
       y: y[0] - half,
       width: 2 * half,
       height: 2 * half,
       rx: 2.5,
     }),
-    labels,
+    names && room >= ROOM_FOR_NAMES && buses.filter((v) => v !== flow?.worst.vertex).map(name),
+    flow && worstBus(flow.worst, placed, camera, (flow.worst.vertex ? dot : half + 2) + 4, names),
   );
+}
+
+/** Joins the paths that have the same key, and returns [key, path] in order of key. */
+function joined(vertices, keyOf, pathOf) {
+  const paths = new Map();
+  for (const v of vertices) {
+    const key = keyOf(v);
+    paths.set(key, (paths.get(key) ?? "") + pathOf(v));
+  }
+  return [...paths].sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+/** Siblings share a stretch of the drawing, so the most loaded cables go on top. */
+function cables(tree, flow, placed, large) {
+  const thinnest = clamp(0.14 * placed.room, large ? 0.5 : 0.25, large ? 1.6 : 1.2);
+  const heaviest = large ? 5 : 3;
+  const keyOf = (v) => {
+    const weight =
+      tree.offspring[v] && Math.ceil(WEIGHTS * Math.sqrt(tree.below[v] / tree.consumers));
+    return `${flow ? loadingShade(flow.loading_percent[v]) : ""} ${weight}`;
+  };
+  return joined([...tree.parents.keys()].slice(1), keyOf, placed.edge).map(([key, d]) => {
+    const [shade, weight] = key.split(" ");
+    const width = thinnest + (heaviest - thinnest) * (weight / WEIGHTS) ** 1.3;
+    return svg("path", {
+      class: `${weight > 0 ? "main" : "service"} ${shade}`,
+      "stroke-width": (width + (shade === OVERLOADED ? 1.2 : 0)).toFixed(2),
+      d,
+    });
+  });
+}
+
+function dots(tree, flow, { x, y }, buses, dot) {
+  const keyOf = (v) =>
+    `${tree.offspring[v] ? "junctions" : "consumers"} ${flow ? voltageShade(busVoltage(flow, v)) : ""}`;
+  const pathOf = (v) => circle(x[v], y[v], tree.offspring[v] ? round(0.8 * dot) : dot);
+  const outline = flow ? clamp(0.16 * dot, 0.25, 0.9) : clamp(0.35 * dot, 0.5, 1.5);
+  return joined(buses, keyOf, pathOf).map(([style, d]) =>
+    svg("path", { class: style, "stroke-width": outline, d }),
+  );
+}
+
+function worstBus({ vertex, voltage }, { x, y }, { width }, radius, named) {
+  const [cx, cy] = [x[vertex], y[vertex]];
+  const place = { x: clamp(cx, 70, width - 70), y: cy + radius + 14, "text-anchor": "middle" };
+  const text = `bus ${vertex}: ${fixed(voltage, 3)} pu`;
+  return [
+    svg("circle", { class: "worst", cx, cy, r: radius }),
+    named && cx >= 0 && cx <= width && svg("text", { class: "strong", ...place }, text),
+  ];
 }
 
 function route(tree, placed, vertex, ring) {

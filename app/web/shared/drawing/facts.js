@@ -9,6 +9,7 @@ const length = (lines) => metres(sum(lines.map((line) => line.length_m)));
 const power = (units) => `${brief(sum(units.map((unit) => unit.p_kw)))} kW`;
 const perUnit = (value) => `${fixed(value, 3)} pu`;
 const voltages = (flow) => `${fixed(flow.min_voltage_pu, 3)} to ${perUnit(flow.max_voltage_pu)}`;
+const phases = ({ a, b, c }, v) => [a, b, c].map((pu) => fixed(pu[v], 3)).join(", ");
 
 /** More cables in parallel than this mark a grid that nobody would build. */
 const USUAL_PARALLEL = 4;
@@ -25,7 +26,7 @@ export function electricalLine(electrical) {
   return [rating(electrical), cable(electrical.lines, " of cable"), flow && voltages(flow)];
 }
 
-export function gridFacts({ tree, electrical }) {
+export function gridFacts({ tree, electrical, summary, flow: solved }) {
   const shape = [
     ["Consumers", fixed(tree.consumers)],
     ["Vertices", fixed(tree.size)],
@@ -38,16 +39,20 @@ export function gridFacts({ tree, electrical }) {
     ...shape,
     ["Transformer", `${rating(electrical)}, ${source.voltage_kv} kV / ${electrical.voltage_v} V`],
     ["Cable", cable(electrical.lines)],
+    ["Cable per consumer", metres(summary.cable_per_consumer_m)],
+    ["Reach", metres(summary.reach_m)],
     ["Load", power(electrical.loads)],
     pv.length > 0 && ["PV", `${power(pv)} in ${plural(pv.length, "unit")}`],
     ev.length > 0 && ["Charging", `${power(ev)} in ${plural(ev.length, "car")}`],
     flow && ["Voltage", voltages(flow)],
+    solved && ["Worst bus", `bus_${solved.worst.vertex}, phase ${solved.worst.phase}`],
     flow && ["Highest cable loading", `${brief(flow.cable_loading_percent)}%`],
     flow && ["Transformer loading", `${brief(flow.transformer_loading_percent)}%`],
+    summary.losses_percent !== null && ["Losses", `${brief(summary.losses_percent)}% of the load`],
   ];
 }
 
-export function busFacts({ tree, electrical }, vertex) {
+export function busFacts({ tree, electrical, flow }, vertex) {
   const name = `bus_${vertex}`;
   const kind = vertex === 0 ? "transformer" : tree.offspring[vertex] ? "junction" : "consumer";
   const shape = [
@@ -68,6 +73,8 @@ export function busFacts({ tree, electrical }, vertex) {
       "To the transformer",
       length(routeOf(tree, vertex).map((v) => electrical.lines[v - 1])),
     ],
+    flow && ["Phases a, b, c", `${phases(flow.voltage_pu, vertex)} pu`],
+    flow && [line ? "Cable loading" : "Loading", `${brief(flow.loading_percent[vertex])}%`],
     unit("Load", electrical.loads),
     unit("PV", electrical.pv),
     unit("Charger", electrical.ev),

@@ -4,11 +4,11 @@
 // A placement has x and y for each vertex; `edge(v)`, the path from its parent; `room`, the
 // pixels between neighbouring consumers; and `labelAt(v, gap)`, a transform for its name.
 
+import { round } from "../numbers.js";
+
 const MARGIN = 16;
 const WIDEST_ROW = 90;
 const WIDEST_COLUMN = 60;
-
-export const round = (value) => Math.round(value * 10) / 10;
 
 export const LAYOUTS = {
   radial: { span: radialSpan, place: placeRadial },
@@ -21,11 +21,12 @@ function radialSpan(tree, { width, height, zoom }) {
   return [side, side];
 }
 
-/** Zooming spreads the rows only until they are clear of each other. */
+/** Zooming spreads the rows only until they are clear of each other. A large drawing has room for names. */
 function rowsSpan(tree, { width, height, zoom }) {
-  const whole = Math.max(height * 0.9 - MARGIN / 2, 1);
+  const whole = Math.max(height - (height > 260 ? 80 : 30), 1);
   const tall = Math.min(whole * zoom, Math.max(whole, WIDEST_ROW * tree.height));
-  const wide = Math.min(Math.max(width - MARGIN, 1), WIDEST_COLUMN * tree.consumers) * zoom;
+  const wide =
+    Math.min(Math.max(width - (width > 500 ? 60 : 20), 1), WIDEST_COLUMN * tree.consumers) * zoom;
   return [wide, Math.min(tall, 2 * WIDEST_ROW * Math.max(tree.height, 1))];
 }
 

@@ -4,6 +4,7 @@ import { $, fill, onSubmit } from "../dom.js";
 import { draw } from "./drawing.js";
 import { busFacts, gridFacts } from "./facts.js";
 import { ZOOM_STEP, watchGestures } from "./gestures.js";
+import { drawingLegend } from "./shades.js";
 import { LAYOUTS } from "./placement.js";
 import { clamp } from "../numbers.js";
 import { terms, warnings } from "../parts.js";
@@ -15,23 +16,27 @@ const ROOM_WHEN_FOUND = 18;
 
 const camera = { width: 1, height: 1, zoom: 1, x: 0, y: 0 };
 let [item, layout, chosen, frame] = [null, LAYOUTS.tree, null, 0];
+let listener = () => {};
+
+/** The listener gets the chosen bus, or null, whenever that or the item changes. */
+export function onViewer(changed) {
+  listener = changed;
+}
 
 export const viewedItem = () => ($("viewer").open ? item : null);
 
-/** An item is {title, tree, electrical?}. A generated grid also has its `request`. */
+/** An item is {title, tree}. A generated grid has more: see generate/grids.js. */
 export function openViewer(shown) {
   if (viewedItem() === shown) return;
   item = shown;
   $("viewer-title").textContent = item.title;
+  $("viewer-origin").textContent = item.origin ?? "";
   $("viewer-download").hidden = !item.request;
-  fill(
-    $("viewer-facts"),
-    terms("facts", gridFacts(item)),
-    warnings(item.warnings ?? []),
-  );
+  fill($("viewer-facts"), warnings(item.warnings ?? []), terms("facts", gridFacts(item)));
+  fill($("viewer-legend"), drawingLegend(Boolean(item.flow)));
   fill($("canvas"));
   if (!$("viewer").open) $("viewer").showModal();
-  choose(null);
+  chooseBus(null);
   reset();
 }
 
@@ -48,7 +53,7 @@ function redraw() {
     camera.width = $("canvas").clientWidth;
     camera.height = $("canvas").clientHeight;
     const placed = layout.place(item.tree, camera);
-    fill($("canvas"), draw(item.tree, placed, camera, { names: true, chosen }));
+    fill($("canvas"), draw(item, placed, camera, { names: true, chosen }));
   });
 }
 
@@ -79,21 +84,24 @@ function pick(px, py) {
   const { x, y } = layout.place(item.tree, camera);
   const away = (v) => Math.hypot(x[v] - px, y[v] - py);
   const nearest = x.reduce((best, _, v) => (away(v) < away(best) ? v : best), 0);
-  choose(away(nearest) <= PICK_PIXELS ? nearest : null);
+  chooseBus(away(nearest) <= PICK_PIXELS ? nearest : null);
 }
 
-function choose(vertex) {
+export function chooseBus(vertex) {
   chosen = vertex;
   clearProblems($("bus-form"));
   $("bus").value = vertex ?? "";
   fill($("bus-facts"), vertex !== null && terms("facts", busFacts(item, vertex)));
+  listener(vertex);
   redraw();
 }
 
 function find() {
   clearProblems($("bus-form"));
   try {
-    choose(wholeNumber("bus", $("bus").value.trim().replace(/^bus_/, ""), 0, item.tree.size - 1));
+    chooseBus(
+      wholeNumber("bus", $("bus").value.trim().replace(/^bus_/, ""), 0, item.tree.size - 1),
+    );
   } catch (refusal) {
     placeProblems($("bus-form"), refusal.problems);
     return;
