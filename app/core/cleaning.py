@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -36,7 +37,8 @@ class Tally:
 @dataclass(frozen=True)
 class Cleaned:
     forest: Forest
-    names: list[str]
+    given: list[Network]
+    """For each tree, the network that it was."""
     lengths_m: Floats
     """Of each vertex's edge to its parent, summed over contracted edges; NaN where unknown.
 
@@ -45,6 +47,10 @@ class Cleaned:
     wiring: GivenWiring
     tally: Tally
     warnings: list[str]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [network.name for network in self.given]
 
 
 def clean_networks(
@@ -57,7 +63,7 @@ def clean_networks(
     lengths = np.fromiter(chain.from_iterable(lengths for _, lengths in cleaner.trees), np.float64)
     lengths[forest.roots] = np.nan
     wiring = cleaner.collector.wiring()
-    return Cleaned(forest, cleaner.names, lengths, wiring, cleaner.tally, cleaner.warnings())
+    return Cleaned(forest, cleaner.kept, lengths, wiring, cleaner.tally, cleaner.warnings())
 
 
 @dataclass
@@ -65,7 +71,7 @@ class _Cleaner:
     clean: bool
     open_loops: bool
     tally: Tally
-    names: list[str] = field(default_factory=list)
+    kept: list[Network] = field(default_factory=list)
     trees: list[_Tree] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -90,7 +96,7 @@ class _Cleaner:
             self.tally.networks_skipped += 1
             self.skipped.append(network.name)
             return
-        self.names.append(network.name)
+        self.kept.append(network)
         becomes: Sequence[int] = range(len(tree[0]))
         if self.clean:
             tree, becomes = self._contract(*tree)

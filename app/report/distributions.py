@@ -26,7 +26,19 @@ _UNITS = {
     "root_degree": "Offspring",
     "largest_degree": "Offspring",
     "largest_branch_share": "Share of consumers",
+    "cable_per_consumer_m": "Metres",
+    "reach_m": "Metres",
+    "largest_resistance_ohm": "Ohms",
+    "kva_per_consumer": "kVA",
+    "worst_drop_percent": "Per cent",
+    "median_drop_percent": "Per cent",
+    "losses_percent": "Per cent of the load",
 }
+
+
+def heading(statistic: str) -> str:
+    label = LABELS[statistic]
+    return label if label.startswith("kVA") else label.capitalize()
 
 
 def draw_ecdfs(figure: Figure, ecdfs: Sequence[Ecdf]) -> None:
@@ -41,7 +53,7 @@ def draw_ecdfs(figure: Figure, ecdfs: Sequence[Ecdf]) -> None:
         axes.step(x, _padded(ecdf.data), where="post", color=DATA)
         distance = np.abs(np.subtract(ecdf.data, ecdf.model)).max().round(12)  # as in the table
         axes.text(0.98, 0.04, f"KS {distance:.3f}", ha="right", size=9, transform=axes.transAxes)
-        style.title(axes, place, LABELS[ecdf.name].capitalize())
+        style.title(axes, place, heading(ecdf.name))
     row[0].set(ylim=(0, 1.02), ylabel="Cumulative share of trees")
     band = Patch(color=DATA_BAND, linewidth=0)
     style.legend(

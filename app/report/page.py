@@ -3,12 +3,13 @@
 from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from app.core.checking.results import Comparison, Figures
-from app.core.checking.verdict import LABELS, LEVEL
+from app.core.checking.verdict import LEVEL
 from app.report import distributions, generations
 from app.report.style import to_svg
 from app.report.trees import draw_trees
@@ -25,6 +26,8 @@ class Origin:
     start: int
     files: list[str]
     warnings: list[str]
+    fitted_networks: int | None = None
+    """In a held-out test, how many other networks the model was fitted to."""
 
 
 def write_page(comparison: Comparison, origin: Origin) -> str:
@@ -35,13 +38,17 @@ def write_page(comparison: Comparison, origin: Origin) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "fixed": _fixed, "chance": _chance}
+    environment.filters |= {
+        "number": _number,
+        "fixed": _fixed,
+        "chance": _chance,
+        "heading": distributions.heading,
+    }
     page = environment.get_template("report.html").render(
         **vars(comparison),
         origin=origin,
         images=_images(comparison.figures),
         last_generation=generations.worth_drawing(comparison.figures.generations)[-1].generation,
-        labels=LABELS,
         level=LEVEL,
     )
     return page.encode(errors="backslashreplace").decode()  # a file's name need not be UTF-8
@@ -53,7 +60,7 @@ def _images(figures: Figures) -> dict[str, str]:
     drawings: dict[str, tuple[Callable[[Figure], None], float]] = {
         "trees": (lambda f: draw_trees(f, figures.trees), 1.8 * len(figures.trees)),
         "sizes": (lambda f: distributions.draw_ecdfs(f, figures.ecdfs[:3]), 2.8),
-        "shapes": (lambda f: distributions.draw_ecdfs(f, figures.ecdfs[3:]), 2.5),
+        "shapes": (lambda f: distributions.draw_ecdfs(f, figures.ecdfs[3:7]), 2.5),
         "offspring": (
             lambda f: distributions.draw_offspring_ecdfs(f, figures.offspring_ecdfs),
             2.8,
@@ -63,6 +70,9 @@ def _images(figures: Figures) -> dict[str, str]:
         "vertices": (lambda f: generations.draw_vertices(f, rows), 3.0),
         "correlation": (lambda f: generations.draw_correlation(f, rows), 2.5),
     }
+    for name, ecdfs in ("equipment", figures.ecdfs[7:11]), ("drops", figures.ecdfs[11:]):
+        if ecdfs:
+            drawings[name] = partial(distributions.draw_ecdfs, ecdfs=ecdfs), 2.6
     return {
         name: "data:image/svg+xml;base64," + b64encode(to_svg(*drawing)).decode()
         for name, drawing in drawings.items()

@@ -21,7 +21,7 @@ _RESULT: dict[int | str, dict[str, Any]] = {
 
 @router.post("/check", response_model=CheckResponse, responses=_RESULT)
 async def check(body: CheckRequest, request: Request) -> Response:
-    """Compare a model's grids with networks, by seven statistics and by generation."""
+    """Compare a model's grids with networks, by their shape and their wiring."""
     work = work_of(request)
     return await _respond(work, body, lambda: service.check(body, work.models, work.settings))
 
@@ -33,7 +33,7 @@ async def check_files(
     options: Annotated[
         str,
         Form(
-            description="JSON with `model`, `runs`, `seed`, `format`, `clean`, `loops` and the "
+            description="JSON with `model` or `holdout`, `runs`, `seed`, `format`, `clean`, `loops` and the "
             "reading options."
         ),
     ] = "{}",

@@ -35,6 +35,23 @@ class Data:
     field: str
     """The request's field that held the data."""
     files: Sequence[FileSummary] = ()
+    options: CleaningOptions | None = None
+
+    @property
+    def kept(self) -> Sequence[Network]:
+        """The networks that cleaning kept, as they were given."""
+        return self.cleaned.given if self.cleaned else ()
+
+    @property
+    def count(self) -> int:
+        return len(self.kept)
+
+    def take(self, rows: Sequence[int]) -> "Data":
+        """Some of the kept networks, without the warnings that the whole has already given."""
+        some = [self.kept[row] for row in rows]
+        return replace(
+            _from_networks(some, self.options or CleaningOptions(), self.field), warnings=[]
+        )
 
     @cached_property
     def real(self) -> RealNetworks | None:
@@ -119,7 +136,7 @@ def _from_networks(networks: Sequence[Network], options: CleaningOptions, field:
             + " ".join(cleaned.warnings[:3]),
             "no_networks",
         )
-    return Data(Counts.of(cleaned.forest), cleaned, cleaned.warnings, field)
+    return Data(Counts.of(cleaned.forest), cleaned, cleaned.warnings, field, options=options)
 
 
 def _from_counts(counts: Counts, field: str) -> Data:

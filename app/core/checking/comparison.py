@@ -1,12 +1,12 @@
 """Draws grids from a model, and compares them with networks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from app.core.arrays import Floats
+from app.core.arrays import Floats, Ints
 from app.core.checking import curves, examples
 from app.core.checking.generations import dependence, sample_generations
 from app.core.checking.kolmogorov import Pooled
@@ -39,22 +39,35 @@ class Grids:
     seed: int
     runs: int
 
-    def batches(self) -> Iterator[Forest]:
-        step = max(int(_BATCH_VERTICES / (self.sampler.mean_vertices + 4)), 1)
+    def batches(self, vertices: int = _BATCH_VERTICES) -> Iterator[tuple[Ints, Forest]]:
+        """The grids' indices and their trees."""
+        step = max(int(vertices / (self.sampler.mean_vertices + 4)), 1)
         for first in range(0, self.runs, step):
-            runs = np.arange(first, min(first + step, self.runs))
-            yield self.sampler.sample(self.seed, FIRST_INDEX + runs)
+            indices = FIRST_INDEX + np.arange(first, min(first + step, self.runs))
+            yield indices, self.sampler.sample(self.seed, indices)
 
     def example(self, run: int) -> ExampleTree:
         index = FIRST_INDEX + run
         return examples.describe(str(index), self.sampler.sample(self.seed, np.array([index])))
 
 
-def compare(networks: Forest, names: list[str], grids: Grids) -> Comparison:
-    """The order of the networks changes no digit of the result."""
-    data, model = Survey.of([networks]), Survey.of(grids.batches())
-    pooled = {name: Pooled.of(x, model.statistics[name]) for name, x in data.statistics.items()}
-    statistics = [_statistic(name, both, data, model) for name, both in pooled.items()]
+def compare(
+    networks: Forest,
+    names: list[str],
+    grids: Grids,
+    wiring: Mapping[str, tuple[Floats, Floats]] | None = None,
+    *,
+    held_out: bool = False,
+) -> Comparison:
+    """The order of the networks changes no digit of the result.
+
+    `wiring` has further statistics, each with its values in the networks and in the grids.
+    """
+    data, model = Survey.of([networks]), Survey.of(trees for _, trees in grids.batches())
+    samples = {name: (x, model.statistics[name]) for name, x in data.statistics.items()}
+    samples |= wiring or {}
+    pooled = {name: Pooled.of(*both) for name, both in samples.items()}
+    statistics = [_statistic(name, both, *samples[name]) for name, both in pooled.items()]
 
     seen = int(networks.heights.max()) + 1
     drawn = int(np.quantile(model.statistics["height"], 0.99, method="inverted_cdf")) + 1
@@ -83,7 +96,7 @@ def compare(networks: Forest, names: list[str], grids: Grids) -> Comparison:
     return Comparison(
         networks=len(data),
         runs=grids.runs,
-        verdict=verdict(statistics, len(data), grids.runs, _is_uncleaned(data, model)),
+        verdict=verdict(statistics, len(data), grids.runs, _is_uncleaned(data, model), held_out),
         statistics=statistics,
         correlation=Correlation(dependence(of_data), dependence(of_model)),
         figures=figures,
@@ -94,8 +107,8 @@ def _is_uncleaned(data: Survey, model: Survey) -> bool:
     return bool((data.counts.offspring == 1).any() and not (model.counts.offspring == 1).any())
 
 
-def _statistic(name: str, pooled: Pooled, data: Survey, model: Survey) -> Statistic:
-    summaries = _summary(data.statistics[name]), _summary(model.statistics[name])
+def _statistic(name: str, pooled: Pooled, data: Floats, model: Floats) -> Statistic:
+    summaries = _summary(data), _summary(model)
     p_value = pooled.p_value()
     return Statistic(name, *summaries, pooled.distance, p_value, p_value <= LEVEL)
 

@@ -16,9 +16,21 @@ LABELS = {
     "largest_degree": "largest degree",
     "largest_branch_share": "largest branch's share",
 }
+WIRING_LABELS = {
+    "cable_per_consumer_m": "cable per consumer",
+    "reach_m": "reach",
+    "largest_resistance_ohm": "largest resistance",
+    "kva_per_consumer": "kVA per consumer",
+    "worst_drop_percent": "worst drop",
+    "median_drop_percent": "median drop",
+    "losses_percent": "losses",
+}
+LABELS |= WIRING_LABELS
 
 
-def verdict(statistics: list[Statistic], networks: int, runs: int, uncleaned: bool) -> str:
+def verdict(
+    statistics: list[Statistic], networks: int, runs: int, uncleaned: bool, held_out: bool = False
+) -> str:
     """`uncleaned` says that only the networks have vertices with exactly one offspring."""
     rejected = [statistic for statistic in statistics if statistic.rejected]
     worst = max(rejected or statistics, key=lambda statistic: statistic.ks)
@@ -37,6 +49,7 @@ def verdict(statistics: list[Statistic], networks: int, runs: int, uncleaned: bo
             f"the {LEVEL:.0%} level.",
             f"The largest distance is {worst.ks:.3f}, in {LABELS[worst.name]}.",
         ]
+    sentences += _of_wiring([s for s in statistics if s.name in WIRING_LABELS])
     if rejected and uncleaned:
         sentences.append(
             "The networks have vertices with exactly one offspring and the grids have none, so "
@@ -50,10 +63,33 @@ def verdict(statistics: list[Statistic], networks: int, runs: int, uncleaned: bo
         few = "networks" if networks <= runs else "runs"
         sentences.append(f"With so few {few}, even a poor model can pass.")
     sentences.append(
-        "The p-values flatter a model that was fitted to the same networks: for a fair test, "
+        "The model was fitted to other networks than these, so this is a fair test."
+        if held_out
+        else "The p-values flatter a model that was fitted to the same networks: for a fair test, "
         "check it against networks that the fit has not seen."
     )
     return " ".join(sentences)
+
+
+def _of_wiring(statistics: list[Statistic]) -> list[str]:
+    if not statistics:
+        return ["Only shape was compared, as these networks have too little wiring."]
+    distance = sum(statistic.ks for statistic in statistics) / len(statistics)
+    differing = sum(statistic.rejected for statistic in statistics)
+    sentences = [
+        f"Of the {len(statistics)} electrical statistic(s), {differing or 'none'} "
+        f"differ{'s' * (differing < 2)}, and their mean distance is {distance:.3f}."
+    ]
+    for drop in statistics:
+        grids, networks = drop.model.mean, drop.data.mean
+        notable = max(grids, networks) > _NOTABLE_RATIO * min(grids, networks)
+        if drop.name == "worst_drop_percent" and drop.rejected and notable:
+            sentences.append(
+                f"The grids are {'stronger' if grids < networks else 'weaker'} than the networks: "
+                f"at 1 kW a consumer their worst drop averages {_number(grids)}% against "
+                f"{_number(networks)}%, so a study of voltage on them would mislead."
+            )
+    return sentences
 
 
 def _contrast(statistic: Statistic) -> str:
