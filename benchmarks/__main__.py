@@ -6,7 +6,8 @@ import subprocess
 import sys
 
 NAMES = [
-    *("sampling", "fitting", "reading", "realism", "solvers", "exports"),
+    *("sampling", "fitting", "reading", "realism", "wiring", "solvers", "exports"),
+    *("demand", "demand_realism", "pv_and_charging", "days"),
     *("serving", "limits", "soak"),
 ]
 

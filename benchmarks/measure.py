@@ -10,7 +10,7 @@ from app.readers import Upload
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("GRIDGROVE_TEST_DATA", ROOT.parent / "shared" / "data"))
-"""Holds a folder for each country, with its edges.csv, roots.csv and loads.csv."""
+"""Holds a folder for each country, with its tables."""
 
 Work = Callable[[], float]
 """Does some work, and returns how much."""
@@ -23,8 +23,9 @@ def has_data(*countries: str) -> bool:
     return not missing
 
 
-def country_uploads(country: str) -> list[Upload]:
-    paths = [DATA / country / f"{table}.csv" for table in ("edges", "roots", "loads")]
+def country_uploads(country: str, *, wiring: bool = False) -> list[Upload]:
+    tables = ["edges", "roots", "loads", *(["cables", "transformers"] * wiring)]
+    paths = [DATA / country / f"{table}.csv" for table in tables]
     return [Upload(path.name, path.read_bytes()) for path in paths]
 
 

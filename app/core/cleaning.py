@@ -85,13 +85,17 @@ class _Cleaner:
         self._report(network, rooted)
         tree = rooted.parents, rooted.lengths_m
         buses: Sequence[int] = range(len(rooted.buses))
-        loads: list[int] = []
+        loads: dict[int, int] = {}
         if network.loads is not None and self.clean:
             tree, buses, loads = self._hang_loads(
                 rooted, network.loads, measured=bool(network.lengths_m)
             )
         elif network.loads is not None:
-            self.ignored_loads = True
+            leaves = {rooted.buses[v]: v for v in set(buses) - set(rooted.parents)}
+            if sorted(network.loads) == sorted(leaves):
+                loads = {index: leaves[bus] for index, bus in enumerate(network.loads)}
+            else:
+                self.ignored_loads = True
         if not tree[0]:
             self.tally.networks_skipped += 1
             self.skipped.append(network.name)
@@ -107,7 +111,7 @@ class _Cleaner:
             network,
             rooted,
             dict(zip(buses, flat, strict=False)),
-            dict(zip(loads, flat[len(buses) :], strict=True)),
+            {index: flat[vertex] for index, vertex in loads.items()},
         )
 
     def warnings(self) -> list[str]:
@@ -154,10 +158,10 @@ class _Cleaner:
 
     def _hang_loads(
         self, rooted: RootedTree, loads: list[str], *, measured: bool
-    ) -> tuple[_Tree, list[int], list[int]]:
+    ) -> tuple[_Tree, list[int], dict[int, int]]:
         """Hang a leaf for each load, and keep only the buses that lead to one.
 
-        The tree's vertices are the buses, and then the loads, whose indices come with it.
+        With the tree come the buses that are its first vertices, and each load's vertex.
         """
         at_bus: dict[str, list[int]] = defaultdict(list)
         for index, name in enumerate(loads):
@@ -175,7 +179,8 @@ class _Cleaner:
             [renumbered[rooted.parents[bus]] for bus in kept] + leaves,
             [rooted.lengths_m[bus] for bus in kept] + [0.0 if measured else np.nan] * len(leaves),
         )
-        return tree, kept, [index for bus in kept for index in own[bus]]
+        hung = (index for bus in kept for index in own[bus])
+        return tree, kept, {index: vertex for vertex, index in enumerate(hung, len(kept))}
 
     def _contract(self, parents: list[int], lengths: list[float]) -> tuple[_Tree, list[int]]:
         """Drop the vertices with one offspring, and number the rest breadth-first.

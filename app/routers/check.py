@@ -33,8 +33,8 @@ async def check_files(
     options: Annotated[
         str,
         Form(
-            description="JSON with `model` or `holdout`, `runs`, `seed`, `format`, `clean`, `loops` and the "
-            "reading options."
+            description="JSON with `model` or `holdout`, `runs`, `seed`, `format`, `clean`, "
+            "`loops` and the reading options."
         ),
     ] = "{}",
 ) -> Response:

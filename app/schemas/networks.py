@@ -1,13 +1,15 @@
 """Networks and count tables as JSON, and what was made of them."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, GetPydanticSchema, model_validator
 from pydantic_core import core_schema
 
 from app.core.errors import Place
 from app.core.network import Network, network_from_parents
+from app.readers import add_wiring
 from app.schemas.base import Schema, is_none
+from app.schemas.network_wiring import NetworkWiring
 from app.schemas.reading import FileSummary, ReadSettings
 
 _BUS_ID = core_schema.union_schema(
@@ -20,7 +22,7 @@ _Edge = Annotated[list[BusId], Field(min_length=2, max_length=2)]
 _Length = Annotated[float, Field(ge=0, le=1e7)]
 
 
-class NetworkInput(Schema):
+class NetworkInput(NetworkWiring):
     """One real network, as either `parents` or `edges`."""
 
     name: str | int | None = None
@@ -36,6 +38,10 @@ class NetworkInput(Schema):
     """The bus of each consumer. By default every leaf is a consumer."""
     lengths_m: Annotated[list[_Length | None], Field(fail_fast=True)] | None = None
     """The length of each of `edges`, or of each vertex's edge to its parent; null if unknown."""
+    unsurveyed: Annotated[list[BusId], Field(fail_fast=True)] | None = None
+    """The buses, or the vertices, below which nothing is known."""
+    electrical: dict[str, Any] | None = None
+    """That of a generated grid, in place of the other fields of wiring."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -55,6 +61,12 @@ class NetworkInput(Schema):
         return len(self.parents or self.edges or ()) + len(self.loads or ())
 
     def build(self, loc: Place) -> Network:
+        network = self._tree(loc)
+        nested = self.model_dump(include={"cable_types", "transformer"})
+        add_wiring(network, dict(self) | nested)
+        return network
+
+    def _tree(self, loc: Place) -> Network:
         name = str(next(n for n in (self.name, self.index, loc[-1]) if n is not None))
         lengths = [float("nan") if m is None else m for m in self.lengths_m or ()] or None
         if self.edges is None:
@@ -109,7 +121,7 @@ class CleaningSummary(Schema):
     """Those with exactly one offspring."""
 
 
-class CleanNetwork(Schema):
+class CleanNetwork(NetworkWiring):
     name: str
     parents: list[int]
     """Breadth-first; the root's is -1."""

@@ -1,10 +1,8 @@
 """From JSON networks, count tables or uploaded files to the data that a fit or a check uses."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-
-import numpy as np
 
 from app.core.cleaning import Cleaned, clean_networks
 from app.core.counts import Counts
@@ -12,17 +10,16 @@ from app.core.errors import InputError, Problem, TooLargeError, for_each, quoted
 from app.core.network import Network
 from app.electrical.real.networks import RealNetworks
 from app.readers import Upload, preview_files, read_files
-from app.schemas.base import finite
 from app.schemas.networks import (
     CleaningOptions,
     CleaningSummary,
-    CleanNetwork,
     CountRow,
     NetworkInput,
     ReadResponse,
     UploadOptions,
 )
 from app.schemas.reading import FileSummary, TablesResponse
+from app.services.network_listing import listed_networks
 from app.settings import Settings
 
 
@@ -98,7 +95,7 @@ def from_files(uploads: Sequence[Upload], options: UploadOptions, settings: Sett
 def read(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) -> ReadResponse:
     data = from_files(uploads, options, settings)
     return ReadResponse(
-        networks=list(_listed(data.cleaned)) if data.cleaned else [],
+        networks=list(listed_networks(data.real)) if data.real else [],
         counts=[CountRow(generation=n, offspring=k, count=c) for n, k, c in data.counts.rows()],
         cleaning=data.cleaning(),
         files=list(data.files),
@@ -109,13 +106,6 @@ def read(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) 
 def tables(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) -> TablesResponse:
     reports = preview_files(uploads, options.to_options(), settings.read_limits())
     return TablesResponse(files=[FileSummary(**asdict(report)) for report in reports])
-
-
-def _listed(cleaned: Cleaned) -> Iterator[CleanNetwork]:
-    lengths = np.split(cleaned.lengths_m.round(6), cleaned.forest.offsets[1:-1])
-    for name, tree, metres in zip(cleaned.names, cleaned.forest, lengths, strict=True):
-        known = list(map(finite, metres.tolist())) if (metres > 0).any() else None
-        yield CleanNetwork(name=name, parents=tree.tolist(), lengths_m=known)
 
 
 def _naming_its_file(problem: Problem) -> Problem:

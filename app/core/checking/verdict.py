@@ -7,7 +7,7 @@ _FEW_TREES = 30
 _SMALL_DISTANCE = 0.05
 _NOTABLE_RATIO = 1.25
 
-LABELS = {
+SHAPE_LABELS = {
     "vertices": "vertices",
     "consumers": "consumers",
     "height": "height",
@@ -25,7 +25,7 @@ WIRING_LABELS = {
     "median_drop_percent": "median drop",
     "losses_percent": "losses",
 }
-LABELS |= WIRING_LABELS
+LABELS = SHAPE_LABELS | WIRING_LABELS
 
 
 def verdict(

@@ -7,7 +7,7 @@ from scipy import stats
 
 from app.core.checking.comparison import FIRST_INDEX
 from app.core.checking.results import Statistic, Summary
-from app.core.checking.verdict import LABELS, verdict
+from app.core.checking.verdict import SHAPE_LABELS, verdict
 from app.core.statistics import tree_statistics
 from app.services.presets import PRESETS
 from tests.core.checking.helpers import compared, drawn, sampler_of
@@ -24,7 +24,7 @@ def star(consumers):
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_preset_passes_on_its_own_grids(preset):
     found = compared(drawn(preset, 60), preset)
-    assert [statistic.name for statistic in found.statistics] == list(LABELS)
+    assert [statistic.name for statistic in found.statistics] == list(SHAPE_LABELS)
     assert min(statistic.p_value for statistic in found.statistics) > 1e-4
 
 
@@ -120,7 +120,7 @@ def test_deep_networks_are_measured_whole_but_listed_in_part():
 
 def results(ks, p_value):
     same = Summary(5, 2)
-    others = [Statistic(name, same, same, 0.01, 0.5, False) for name in list(LABELS)[1:]]
+    others = [Statistic(name, same, same, 0.01, 0.5, False) for name in list(SHAPE_LABELS)[1:]]
     first = Statistic("vertices", Summary(40, 900), Summary(20, 300), ks, p_value, p_value <= 0.01)
     return [first, *others]
 
