@@ -14,7 +14,7 @@ from app.settings import Settings
 _REQUEST_HEADERS = ["Authorization", "X-API-Key", "X-Request-Id", "If-None-Match"]
 _RESPONSE_HEADERS = [
     *("X-Model-Id", "X-Seed", "X-Examined", "X-Search-Limit"),
-    *("X-Request-Id", "Retry-After", "ETag"),
+    *("X-Request-Id", "Retry-After", "ETag", "X-Warnings"),
 ]
 """Those that a page from another origin may read."""
 

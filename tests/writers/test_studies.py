@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandapower
 import pytest
+from pandapower.converter.pandamodels import convert_pp_to_pm
 from pandapower.shortcircuit import calc_sc
 from power_grid_model.utils import json_deserialize
 from power_grid_model_ds import PowerGridModelInterface
@@ -68,6 +69,12 @@ def test_pandapowers_other_power_flows_see_a_balanced_grids_load(make):
         solve(net, numba=False, **options)
         assert net.res_bus.vm_pu.sort_index().to_numpy()[:-1] == pytest.approx(expected, abs=3e-4)
         assert net_kw(batch) < source_kw(net) < 1.06 * net_kw(batch)
+
+
+def test_the_converter_to_power_models_sees_a_balanced_grids_load():
+    batch = street()
+    data = convert_pp_to_pm(in_pandapower(batch, BALANCED))
+    assert 1000 * sum(load["pd"] for load in data["load"].values()) == pytest.approx(net_kw(batch))
 
 
 def test_scaling_reaches_the_loads_and_switching_pv_off_leaves_the_cars_on():
