@@ -9,6 +9,7 @@ import click
 
 from app.cli import options, terminal
 from app.cli.outputs import is_stdout, writing
+from app.cli.reading import report
 from app.cli.running import LocalCommand, examples
 from app.cli.terminal import number, plural
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 @click.command(
     cls=LocalCommand,
+    sections={"clean": "Reading the files"},
     epilog=examples(
         "gridgrove check examples/networks.csv --model danish-lv --seed 1",
         "gridgrove check examples/networks.csv --model model.json -o report.html",
@@ -62,12 +64,8 @@ def check(files: tuple[str, ...], output: str | None, as_json: bool, **fields: A
         if write:
             render = service.render if request.format == "html" else terminal.json_of
             write(render(response).encode())
-    if not is_stdout(output):
-        if as_json:
-            terminal.show_json(response)
-        else:
-            terminal.show(_summary(response))
-    terminal.warn(response.warnings)
+    text = terminal.json_of(response).splitlines() if as_json else _summary(response)
+    report([] if is_stdout(output) else text, response.warnings)
     if output and not is_stdout(output):
         terminal.say(f"Saved the result to {output!r}.")
 

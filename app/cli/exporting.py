@@ -28,7 +28,7 @@ from app.writers.streams import STREAM_FORMATS
 
 T = TypeVar("T")
 
-_BY_SUFFIX = {
+FORMAT_BY_SUFFIX = {
     **{f".{known.extension}": name for name, known in FILE_FORMATS.items()},
     **{f".{known.extension}": name for name, known in STREAM_FORMATS.items()},
     ".jsonl": "ndjson",
@@ -45,9 +45,9 @@ class Target:
 
 def default_format(output: str) -> str:
     suffix = "" if is_folder(output) else Path(output).suffix.lower()
-    if suffix not in (*_BY_SUFFIX, "", ".zip"):
+    if suffix not in (*FORMAT_BY_SUFFIX, "", ".zip"):
         raise click.UsageError(f"No format has the extension {suffix!r}. Add --format.")
-    return _BY_SUFFIX.get(suffix, "json")
+    return FORMAT_BY_SUFFIX.get(suffix, "json")
 
 
 def choose_target(request: SimulateRequest, output: str) -> tuple[SimulateRequest, Target]:
@@ -68,12 +68,22 @@ def choose_target(request: SimulateRequest, output: str) -> tuple[SimulateReques
         return counted, Target(output)
     if not (one_a_grid and request.count):
         return request, Target(output)
-    if suffix in _BY_SUFFIX:
+    if suffix in FORMAT_BY_SUFFIX:
         raise click.UsageError(
             f"{request.format} has one file a grid. Leave --count out, or give -o FOLDER/ or X.zip."
         )
     is_device = Path(output).exists() and not Path(output).is_file()
     return request, Target(output, unpacked=not is_device)
+
+
+def other_files(folder: Path, written: int) -> list[str]:
+    """A warning, if the folder holds more than was just written."""
+    if (others := sum(1 for _ in folder.glob(GRID_FILES)) - written) <= 0:
+        return []
+    return [
+        f"{str(folder)!r} also holds {terminal.plural(others, 'grid file')} from before, "
+        f"which its {MANIFEST} does not describe."
+    ]
 
 
 class Export(Simulation):
@@ -102,7 +112,7 @@ class Export(Simulation):
             if target.unpacked:
                 with filling(target.path, last=MANIFEST) as stage, self._workers:
                     self._fill(stage)
-                self._note_others(Path(target.path))
+                self._notes += other_files(Path(target.path), self.count)
             else:
                 with writing(target.path) as write, self._workers:
                     self._stream(write)
@@ -145,13 +155,6 @@ class Export(Simulation):
                 detail = [asdict(problem) for problem in error.problems]
                 write(output.failure(json.dumps({"detail": detail}).encode()))
             raise
-
-    def _note_others(self, folder: Path) -> None:
-        if (others := sum(1 for _ in folder.glob(GRID_FILES)) - self.count) > 0:
-            self._notes.append(
-                f"{str(folder)!r} also holds {terminal.plural(others, 'grid file')} from before, "
-                f"which its {MANIFEST} does not describe."
-            )
 
 
 class Replay(Export):

@@ -8,21 +8,25 @@ import click
 
 from app.cli import options, terminal
 from app.cli.outputs import is_stdout, writing
+from app.cli.reading import cleaning_line, files_table, report
 from app.cli.running import LocalCommand, examples
 from app.cli.terminal import number, plural, table
 from app.cli.wording import flag, reword
 
 if TYPE_CHECKING:
-    from app.schemas.fit import FitResponse, FitSpec
-    from app.schemas.reading import FileSummary
+    from app.schemas.fit import FitResponse, FitSpec, WiringSource
 
-_MOST_FILES = 10
 _MOST_CANDIDATES = 5
 _MOST_PARAMETERS = 20
 
 
 @click.command(
     cls=LocalCommand,
+    sections={
+        "kind": "The shape of the trees",
+        "wiring": "Wiring (what you give outranks the files)",
+        "clean": "Reading the files",
+    },
     epilog=examples(
         "gridgrove fit examples/networks.csv -o model.json",
         "gridgrove fit examples/networks.csv --kind splitting --loops open --json",
@@ -38,12 +42,19 @@ _MOST_PARAMETERS = 20
 )
 @click.option("--mean", metavar="FORM", help="The form of its mean, such as root_exponential.")
 @click.option("--variance", metavar="FORM", help="The form of its variance, such as exponential.")
+@click.option(
+    "--wiring/--no-wiring",
+    default=True,
+    help="Learn cables, transformers, phases and loads too, as far as the files have them.",
+)
+@options.flags(options.WIRING)
 @options.reading_options
 def fit(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any) -> None:
     """Fit a model to the networks in files and folders.
 
-    It reads tables, workbooks, OpenDSS, pandapower, power-grid-model, graphs, count tables and
-    archives of them. Folders are read with all that is below them, and - reads stdin.
+    It reads tables, workbooks, GIS files, OpenDSS, pandapower, power-grid-model, graphs, count
+    tables and archives of them. Folders are read with all that is below them, and - reads stdin.
+    'gridgrove read' shows what it makes of them.
     """
     from app.cli.inputs import local_services, read_uploads
     from app.schemas.fit import FitFilesOptions
@@ -55,6 +66,10 @@ def fit(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any
     spec = options.given({n: fields.pop(n) for n in ("kind", "offspring", "mean", "variance")})
     if "offspring" in spec:
         spec["offspring"] = spec["offspring"].replace(",", " ").split()
+    if facts := options.taken(fields, options.WIRING):
+        if not fields["wiring"]:
+            raise click.UsageError(f"{flag(min(facts))} is about wiring. Leave --no-wiring out.")
+        fields["wiring"] = facts
     request = validate(FitFilesOptions, options.given(fields) | {"spec": spec})
     uploads = read_uploads(files, output)
     with writing(output) if output else nullcontext() as write:
@@ -62,17 +77,14 @@ def fit(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any
         response = fit_files(uploads, request, *local_services())
         if write:
             write(terminal.json_of(response.model).encode())
-    if as_json:
-        terminal.show_json(response)
-    elif not is_stdout(output):
-        terminal.show(_summary(response))
-    terminal.warn(response.warnings)
+    text = terminal.json_of(response).splitlines() if as_json else _summary(response)
+    report([] if is_stdout(output) else text, response.warnings)
     if not is_stdout(output):
         terminal.say(f"Saved the model to {output!r}." if output else "Add -o FILE to save it.")
 
 
 def _summary(fit: "FitResponse") -> Iterator[str]:
-    yield from _files(fit.files)
+    yield from files_table(fit.files)
     data = fit.data
     yield ""
     samples = {"vertices": data.vertices, "consumers": data.consumers, "height": data.height}
@@ -81,9 +93,7 @@ def _summary(fit: "FitResponse") -> Iterator[str]:
         ([name, number(s.mean), number(s.variance)] for name, s in samples.items()),
         "<>>",
     )
-    tally = data.cleaning.model_dump(exclude={"networks_given"}) if data.cleaning else {}
-    if done := [f"{name.replace('_', ' ')} {n:,}" for name, n in tally.items() if n]:
-        yield f"Cleaning: {', '.join(done)}"
+    yield from cleaning_line(data.cleaning)
     yield ""
     yield f"Model {fit.model_id} ({fit.model.kind})"
     converged = "converged" if fit.converged else "did not converge"
@@ -105,22 +115,15 @@ def _summary(fit: "FitResponse") -> Iterator[str]:
             ([f"{c.delta_aic:,.1f}", _as_flags(c.spec)] for c in best),
             "><",
         )
+    if fit.wiring:
+        yield ""
+        yield from _wiring(fit.wiring)
 
 
-def _files(files: list["FileSummary"]) -> Iterator[str]:
-    """Those that were left out come first, as they are the ones to look into."""
+def _wiring(sources: list["WiringSource"]) -> Iterator[str]:
     context = click.get_current_context()
-    shown = sorted(files, key=lambda file: file.format is not None)[:_MOST_FILES]
-    yield from table(
-        ["File", "Read as", "Networks", "Notes"],
-        (
-            [f.name, f.format or "-", f"{f.networks:,}", reword(" ".join(f.notes), context)]
-            for f in shown
-        ),
-        "<<><",
-    )
-    if len(files) > len(shown):
-        yield f"and {len(files) - len(shown):,} more, which --json lists"
+    rows = [[source.part, source.source, reword(source.note, context)] for source in sources]
+    yield from table(["Wiring", "Source", "Note"], rows, "<<<")
 
 
 def _as_flags(spec: "FitSpec") -> str:

@@ -33,7 +33,8 @@ def read_model(name: str | None, output: str | None = None, field: str = "model"
     """A model of grids. A file holds a model, or a response or manifest with one inside."""
     if name is None or any(name in (preset.name, preset.model_id) for preset in PRESET_LIST.models):
         return name
-    model = _model_in(name, output, field, "fit", PRESETS)
+    names = ["learned", "designed", *PRESETS] if field == "equipment" else PRESETS
+    model = _model_in(name, output, field, "fit", names)
     if not model.keys() & {"kind", "offspring", "mean"}:
         raise _no_model(field, "fit")
     return model

@@ -10,6 +10,7 @@ from app.cli.fit import fit
 from app.cli.models import models
 from app.cli.moments import moments
 from app.cli.profiles import profiles
+from app.cli.read import read
 from app.cli.replay import replay
 from app.cli.running import Program, examples
 from app.cli.serve import serve
@@ -18,7 +19,7 @@ from app.cli.simulate import simulate
 
 @click.group(
     cls=Program,
-    commands=[serve, fit, simulate, replay, moments, check, models, profiles],
+    commands=[serve, fit, read, simulate, replay, moments, check, models, profiles],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples(
         "gridgrove simulate --consumers 50 --format svg -o grid.svg",

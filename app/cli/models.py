@@ -34,12 +34,21 @@ def models(name: str | None, as_json: bool) -> None:
     elif chosen:
         terminal.show(preset_details(chosen))
     else:
-        rows = ([preset.name, preset.model.kind, preset.description] for preset in presets)
-        terminal.show(terminal.table(["Name", "Kind", "Description"], rows, "<<<"))
+        rows = map(_row, sorted(presets, key=lambda preset: preset.superseded_by is not None))
+        terminal.show(terminal.table(["Name", "Kind", "Wiring", "Description"], rows, "<<<<"))
+
+
+def _row(preset: "Preset") -> list[str]:
+    newer = preset.superseded_by
+    description = f"Superseded by {newer}." if newer else preset.description
+    wiring = "learned" if preset.model.wiring else "designed"
+    return [preset.name, preset.model.kind, wiring, description]
 
 
 def preset_details(preset: "Preset | DemandPreset") -> Iterator[str]:
     yield f"{preset.name}: {preset.description}"
+    if newer := getattr(preset, "superseded_by", None):
+        yield f"Superseded by {newer}, but it keeps giving the same grids."
     yield f"Model:  {preset.model_id} ({preset.model.kind})"
     yield f"Source: {preset.source}"
     yield f"Credit: {preset.credit}"

@@ -62,6 +62,13 @@ ELECTRICAL: _Flags = {
     "ev_kw": (float, "KW", "What each charger draws. [default: 7.4]"),
 }
 
+WIRING: _Flags = {
+    "voltage_v": (float, "V", "The nominal low voltage, line to line."),
+    "medium_voltage_kv": (float, "KV", "The nominal voltage of the source."),
+    "frequency_hz": (int, "50|60", "At which the cables have their reactances."),
+    "load_meaning": (str, "peak|coincident|mean", "What the loads' powers in the files are."),
+}
+
 PROFILES: _Flags = {
     "demand": (str, "PRESET|FILE", "The model of household demand. [default: london]"),
     "start_date": (str, "DATE", "The first day. By default 2025-01-15."),

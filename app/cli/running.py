@@ -2,7 +2,7 @@
 
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -41,6 +41,25 @@ class Program(click.Group):
 
 class LocalCommand(click.Command):
     """A command that calls the services in this process."""
+
+    def __init__(
+        self, *args: Any, sections: Mapping[str, str] | None = None, **kwargs: Any
+    ) -> None:
+        """`sections` has a title in the help for each option that begins a group."""
+        super().__init__(*args, **kwargs)
+        self._sections = sections or {}
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {"Options": []}
+        title = "Options"
+        for parameter in self.get_params(ctx):
+            title = self._sections.get(parameter.name or "", title)
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                is_help = "--help" in parameter.opts
+                groups.setdefault("Options" if is_help else title, []).append(record)
+        for title, records in groups.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
 
     def invoke(self, ctx: click.Context) -> None:
         try:

@@ -13,6 +13,12 @@ from app.cli.running import LocalCommand, examples
 
 @click.command(
     cls=LocalCommand,
+    sections={
+        "where": "Finding grids",
+        "electrical": "Wiring and loads (learned wiring brings defaults of its own)",
+        "profiles": "Over time",
+        "balanced": "In the solver formats",
+    },
     epilog=examples(
         "gridgrove simulate --count 3 --seed 1",
         "gridgrove simulate --model spain-lv --count 100 --format pandapower -o grids/",
@@ -57,11 +63,17 @@ from app.cli.running import LocalCommand, examples
     is_flag=True,
     help="Add cables, a transformer and loads. Solver formats, and the options below, imply it.",
 )
+@click.option(
+    "--equipment",
+    metavar="learned|designed|PRESET|FILE",
+    help="The model's own wiring, the planning rule, or another model's wiring. By default "
+    "learned, if the model has wiring and no design limit is set.",
+)
 @options.flags(options.ELECTRICAL)
 @click.option(
     "--profiles",
     is_flag=True,
-    help="Add load, PV and charging over time. The next six options imply it.",
+    help="Add load, PV and charging over time. The options below imply it.",
 )
 @options.flags(options.PROFILES)
 @options.flags(options.EXPORT)
@@ -73,7 +85,13 @@ def simulate(output: str | None, as_json: bool, jobs: int, **fields: Any) -> Non
     from app.schemas.simulate import SimulateRequest, size_from_text
 
     output = output or "-"
-    fields["electrical"] = options.taken(fields, options.ELECTRICAL) or fields["electrical"]
+    electrical = options.taken(fields, options.ELECTRICAL)
+    if (equipment := fields.pop("equipment")) is not None:
+        is_rule = equipment in ("learned", "designed")
+        electrical["equipment"] = (
+            equipment if is_rule else read_model(equipment, output, "equipment")
+        )
+    fields["electrical"] = electrical or fields["electrical"]
     fields["export"] = options.taken(fields, options.EXPORT) or None
     profiles = options.taken(fields, options.PROFILES)
     if "start_date" in profiles:

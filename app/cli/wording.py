@@ -14,6 +14,8 @@ _PHRASES = {
     '"columns": {': "--columns {",
     'set "loops" to "open"': "give --loops open",
     'set "several_roots" to "split"': "give --several-roots split",
+    '"wiring": false': "--no-wiring",
+    ' in the fit\'s "wiring"': "",
     "/moments": "gridgrove moments",
     "this server's limit": "the limit",
     "the upload": "the input",
@@ -23,7 +25,7 @@ _PHRASES = {
 _PARTS = re.compile(
     r"""(?<!\w)'(?:[^'\\]|\\.)*'"""  # a user's own text, which stays as it is
     r"""|(?<!\w)"[^"\s]*'[^"]*\""""  # the same, when it holds an apostrophe
-    rf"|(?P<phrase>(?<!\w)(?:{'|'.join(map(re.escape, _PHRASES))}))"
+    rf"|(?P<phrase>(?:(?<!\w)|(?= ))(?:{'|'.join(map(re.escape, _PHRASES))}))"
     r"|\{[^{}]*\}"  # a value in JSON
     r'|["`](?P<field>[a-z_]+)["`]'
     r"|(?<![\w-])(?P<bare>[a-z]+(?:_[a-z]+)+)\b"
@@ -57,7 +59,9 @@ def _place(problem: Problem, context: click.Context) -> str:
         loc = [f"hosting_{loc[1]}"]
     if loc[:1] == ["profiles"] and loc[1:]:
         loc = ["start_date"] if loc[1] == "start" else loc[1:]
-    while loc[:1] in (["options"], ["spec"], ["electrical"], ["export"]):
+    while loc[:1] in (["options"], ["spec"], ["electrical"], ["export"]) or (
+        loc[:1] == ["wiring"] and loc[1:]
+    ):
         loc = loc[1:]
     if not loc or flag(loc[0]) not in _flags(context):  # a message about a file names it itself
         return ""

@@ -151,6 +151,8 @@ class SimulateRequest(Schema):
     def spans(self) -> dict[str, tuple[float, float]]:
         """By column, the lowest and the highest value that `area` and `where` allow."""
         spans: dict[str, tuple[float, float]] = {}
+        if not (self.where or self.area):
+            return spans
         given = [(name, bounds.model_dump()) for name, bounds in (self.where or {}).items()]
         for name, ends in [*AREAS.get(self.area or "", {}).items(), *given]:
             low, high = spans.get(name, (-math.inf, math.inf))
@@ -162,7 +164,7 @@ class SimulateRequest(Schema):
 
     def searched_columns(self) -> set[str]:
         """Empty unless the grids are selected."""
-        return {*self.spans(), *([self.weakness()] if self.weakest_of else [])}
+        return {*self.spans(), self.weakness()} if self.weakest_of else set(self.spans())
 
     def hosting(self) -> HostingOptions | None:
         implied = HostingOptions() if self.searches("hosting_capacity") else None
@@ -186,7 +188,8 @@ class SimulateRequest(Schema):
 
     def searches(self, field: str) -> bool:
         """Whether the search uses a column that needs this field, and so implies it."""
-        return any(COLUMNS[name].needs == field for name in self.searched_columns())
+        names = self.searched_columns()
+        return bool(names) and any(COLUMNS[name].needs == field for name in names)
 
     def size(self) -> Size | None:
         measure: Measure = "consumers" if self.vertices is None else "vertices"

@@ -26,6 +26,7 @@ T = TypeVar("T")
 BATCH_VERTICES = 300_000
 HEAVY_VERTEX = 20
 """Towards limits and batches, a vertex with electrical data or in a file counts this many times."""
+_DEFAULT_ELECTRICAL = ElectricalOptions()
 
 
 class GridMaker:
@@ -36,20 +37,15 @@ class GridMaker:
     ) -> None:
         self.request, self.seed, self.settings = request, seed, settings
         self.ready = models.resolve(request.model)
-        self.electrical = request.electrical or ElectricalOptions()
+        self.electrical = request.electrical or _DEFAULT_ELECTRICAL
         self.wirer = Wirer(self.ready, self.electrical, models)
         self.is_wired = request.is_wired()
         """Whether the grids are written with their wiring. A search may use it all the same."""
         self.weight = HEAVY_VERTEX if self.is_wired or request.format in FILE_FORMATS else 1
         self.sampler = self.ready.model.sampler(request.size(), settings.max_grid_vertices)
-        hosting, profiles = request.hosting(), request.over_time()
-        self._export = (request.export or ExportOptions()).to_core(profiles=bool(profiles))
-        self._study = hosting.to_core() if hosting else None
         self.profiler = None
-        if profiles:
+        if profiles := request.over_time():
             self.profiler = Profiler(profiles, self.electrical, request.format, models, settings)
-        asked = {"hosting_capacity": hosting, "profiles": profiles}
-        self.columns = column_names([field for field, options in asked.items() if options])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _remade, (self.standalone_request(), self.seed, self.settings)
@@ -60,6 +56,12 @@ class GridMaker:
         electrical = self.request.electrical and self.wirer.standalone()
         inline = {"model": self.ready.document, "profiles": profiles, "electrical": electrical}
         return self.request.model_copy(update=inline)
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """Of the request's summary."""
+        asked = {"hosting_capacity": self.request.hosting(), "profiles": self.profiler}
+        return column_names([field for field, options in asked.items() if options])
 
     @cached_property
     def mean_consumers(self) -> float:
@@ -102,10 +104,12 @@ class GridMaker:
     def wired(self, indices: Ints, forest: Forest) -> Batch:
         self.check_held(int(forest.sizes.max()), "one grid", HEAVY_VERTEX)
         electrical = Electrical(self.wirer(forest, self.seed, indices))
-        return Batch(self.ready.model_id, self.seed, indices, forest, electrical, self._export)
+        export = (self.request.export or ExportOptions()).to_core(profiles=bool(self.profiler))
+        return Batch(self.ready.model_id, self.seed, indices, forest, electrical, export)
 
     def summary(self, batch: Batch) -> Summary:
-        return Summary(batch, self._study)
+        hosting = self.request.hosting()
+        return Summary(batch, hosting.to_core() if hosting else None)
 
     def row(self, index: int) -> dict[str, Any]:
         """One grid's summary."""

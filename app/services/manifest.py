@@ -44,6 +44,7 @@ class Manifest:
     def difference(self) -> str:
         """What to say when the new files are not the same."""
         release = self.fields.get("gridgrove")
+        writer = f"release {quoted(release)}" if "checksum" in self.fields else "the first release"
         if "checksum" in self.fields and release == __version__:
             return (
                 "The files differ from those that the manifest describes, though this release "
@@ -51,8 +52,8 @@ class Manifest:
             )
         return (
             "The files differ from the originals. Unless those or the manifest were edited, they "
-            f"are the same grids, written by another release ({quoted(release)}): an export may "
-            "gain fields or be corrected. For the same bytes, install that release."
+            f"are the same grids: {writer} wrote the originals, and an export may gain fields or "
+            "be corrected between releases. For the same bytes, install that release."
         )
 
 

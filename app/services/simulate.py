@@ -61,7 +61,7 @@ class Misses:
         return cls(len(missed), "".join(f"Grid {i}: {' '.join(texts)}" for i, texts in missed[:1]))
 
     def __add__(self, other: "Misses") -> "Misses":
-        return Misses(self.count + other.count, self.first or other.first)
+        return Misses(self.count + other.count, self.first or other.first) if other.count else self
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The Python client of gridgrove. The names below are public; the modules are not."""
 
 from gridgrove_client._client import Client
+from gridgrove_client._conversion import Conversion
 from gridgrove_client._download import Download
 from gridgrove_client._errors import ApiError, GridgroveError, UnavailableError
 from gridgrove_client._grid import Grid
@@ -14,6 +15,7 @@ from gridgrove_client._types import (
     MomentsResponse,
     Preset,
     ProfilesResponse,
+    ReadResponse,
 )
 
 __version__ = "0.1.0"
@@ -21,6 +23,7 @@ __all__ = [
     "ApiError",
     "CheckResponse",
     "Client",
+    "Conversion",
     "DemandFitResponse",
     "DemandPreset",
     "Download",
@@ -30,6 +33,7 @@ __all__ = [
     "MomentsResponse",
     "Preset",
     "ProfilesResponse",
+    "ReadResponse",
     "Stream",
     "UnavailableError",
     "add_profile_controllers",

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, Literal, Self, Unpack, overload
 
 from gridgrove_client._connection import Connection
+from gridgrove_client._conversion import Conversion, convert
 from gridgrove_client._download import Download, download, download_profiles, replay
 from gridgrove_client._files import Uploads, read_uploads
 from gridgrove_client._grid import Grid, grid_of
@@ -24,6 +25,7 @@ from gridgrove_client._types import (
     PathLike,
     Preset,
     ProfilesResponse,
+    ReadResponse,
     Timeout,
 )
 
@@ -79,7 +81,7 @@ class Client:
     ) -> FitResponse:
         """Fit a model to files and folders, to networks, or to a count table.
 
-        `options` are `clean` and `loops` and, for files, the reading options such as `root`.
+        `options` are `wiring`, `clean` and `loops` and, for files, the reading options.
         """
         if sum(source is not None for source in (files, networks, counts)) != 1:
             raise TypeError("A fit needs files, networks or counts. Give exactly one of them.")
@@ -88,6 +90,26 @@ class Client:
         fit: FitResponse = self._connection.json(path, body, uploads)
         self._connection.models[fit["model_id"]] = copy.deepcopy(fit["model"])
         return fit
+
+    def read(self, files: _Files, **options: Any) -> ReadResponse:
+        """What a fit would make of files and folders: the cleaned networks and their counts."""
+        if options.get("format", "json") != "json":
+            raise TypeError("read gives JSON. For another format, call convert(files, path, ...).")
+        read: ReadResponse = self._connection.json("/networks/read", options, read_uploads(files))
+        return read
+
+    def tables(self, files: _Files, **options: Any) -> list[Json]:
+        """For each file, what its tables and columns are taken for, even where a read fails."""
+        found = self._connection.json("/networks/tables", options, read_uploads(files))
+        summaries: list[Json] = found["files"]
+        return summaries
+
+    def convert(self, files: _Files, path: PathLike, *, format: str, **options: Any) -> Conversion:
+        """Save real networks as grids are saved: a zip of one file each, or their summary.
+
+        `options` are `electrical`, `export`, `seed` and the reading options.
+        """
+        return convert(self._connection, read_uploads(files), options | {"format": format}, path)
 
     def moments(
         self,

@@ -58,6 +58,15 @@ class Preset(TypedDict):
     caveats: list[str]
     model_id: str
     model: Json
+    superseded_by: str | None
+
+
+class ReadResponse(TypedDict):
+    networks: list[Json]
+    counts: list[dict[str, int]]
+    cleaning: dict[str, int] | None
+    files: list[Json]
+    warnings: list[str]
 
 
 class FitResponse(TypedDict):
@@ -69,6 +78,7 @@ class FitResponse(TypedDict):
     parameters: list[Json]
     candidates: list[Json]
     data: Json
+    wiring: list[Json] | None
     files: list[Json]
     warnings: list[str]
 

@@ -14,17 +14,19 @@ from app.cli import options
 from app.cli.main import main
 from app.cli.wording import flag, reword
 from app.schemas.check import CheckFilesOptions
+from app.schemas.conversion import ReadFilesOptions
 from app.schemas.electrical import ElectricalOptions
 from app.schemas.export import ExportOptions
 from app.schemas.finding import HostingOptions
-from app.schemas.fit import FitFilesOptions, FitSpec
+from app.schemas.fit import FitFilesOptions, FitSpec, WiringOptions
 from app.schemas.grid_profiles import GridProfileOptions
 from app.schemas.moments import MomentsRequest
 from app.schemas.simulate import FORMATS, SimulateRequest
 from tests.realdata import ROOT
 
 SCHEMAS = {
-    "fit": [FitFilesOptions, FitSpec],
+    "fit": [FitFilesOptions, FitSpec, WiringOptions],
+    "read": [ReadFilesOptions, ElectricalOptions, ExportOptions],
     "simulate": [SimulateRequest, ElectricalOptions, ExportOptions],
     "moments": [MomentsRequest],
     "check": [CheckFilesOptions],
@@ -125,10 +127,10 @@ def test_flags_are_the_apis_fields_with_their_defaults(name, schemas):
         fields |= {flag(f"hosting_{n}"): f for n, f in HostingOptions.model_fields.items()}
         timed = GridProfileOptions.model_fields.items()
         fields |= {"--start-date" if n == "start" else flag(n): f for n, f in timed}
-    for group in "--spec", "--export":
+    for group in "--spec", "--export", *(("--electrical", "--equipment") if name == "read" else ()):
         fields.pop(group, None)
     flags = {p.opts[-1]: p for p in main.commands[name].params if isinstance(p, click.Option)}
-    assert flags.keys() - {"--output", "--json", "--jobs"} == fields.keys()
+    assert flags.keys() - {"--output", "--json", "--jobs", "--preview"} == fields.keys()
     for option in flags.keys() & fields.keys() - {"--clean", "--count"}:
         for shown in re.findall(r"\[default: (.*)\]", flags[option].help):
             assert flags[option].type(shown) == fields[option].default

@@ -52,7 +52,7 @@ def test_a_folder_that_was_zipped_by_hand(run):
 def test_files_that_differ_are_pointed_out(run):
     shutil.copytree(RELEASED, "old")
     next(Path("old").glob("*.svg")).write_text("as another release wrote it")
-    assert "another release" in run("replay old -o new/").stderr
+    assert "the first release wrote" in run("replay old -o new/").stderr
     manifest = json.loads(Path("new/manifest.json").read_text())
     Path("edited.json").write_text(json.dumps(manifest | {"seed": 10}))
     result = run("replay edited.json -o other.zip --json")

@@ -15,6 +15,7 @@ from app.schemas.check import CheckResponse
 from app.schemas.fit import EXAMPLE_NETWORKS, FitResponse
 from app.schemas.models import Preset
 from app.schemas.moments import MomentsResponse
+from app.schemas.networks import ReadResponse
 from gridgrove_client import ApiError, Client
 from tests.client.proxy import proxy
 from tests.realdata import ROOT
@@ -33,7 +34,9 @@ def test_it_needs_only_httpx():
     assert gridgrove_client.__version__ == __version__
 
 
-@pytest.mark.parametrize("schema", [FitResponse, MomentsResponse, CheckResponse, Preset])
+@pytest.mark.parametrize(
+    "schema", [FitResponse, MomentsResponse, CheckResponse, Preset, ReadResponse]
+)
 def test_the_types_of_responses_have_the_servers_fields(schema):
     typed = getattr(gridgrove_client, schema.__name__)
     assert typed.__annotations__.keys() == schema.model_fields.keys()
