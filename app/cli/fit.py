@@ -44,8 +44,9 @@ _MOST_PARAMETERS = 20
 @click.option("--variance", metavar="FORM", help="The form of its variance, such as exponential.")
 @click.option(
     "--wiring/--no-wiring",
-    default=True,
-    help="Learn cables, transformers, phases and loads too, as far as the files have them.",
+    default=None,
+    help="Learn cables, transformers, phases and loads too, as far as the files have them. It is "
+    "on by default.",
 )
 @options.flags(options.WIRING)
 @options.reading_options
@@ -67,7 +68,7 @@ def fit(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any
     if "offspring" in spec:
         spec["offspring"] = spec["offspring"].replace(",", " ").split()
     if facts := options.taken(fields, options.WIRING):
-        if not fields["wiring"]:
+        if fields["wiring"] is False:
             raise click.UsageError(f"{flag(min(facts))} is about wiring. Leave --no-wiring out.")
         fields["wiring"] = facts
     request = validate(FitFilesOptions, options.given(fields) | {"spec": spec})

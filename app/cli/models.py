@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @click.command(
     cls=LocalCommand,
-    epilog=examples("gridgrove models", "gridgrove models spain-lv --json > spain.json"),
+    epilog=examples("gridgrove models", "gridgrove models spain-lv-2 --json > spain.json"),
 )
 @click.argument("name", required=False)
 @options.json_option()

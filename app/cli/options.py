@@ -161,7 +161,7 @@ def reading_options(command: F) -> F:
     command = flags(READING)(command)
     command = click.option(
         "--clean/--no-clean",
-        default=True,
+        default=None,
         help="Make consumers the leaves, and remove vertices with one offspring. [default: clean]",
     )(command)
     return click.argument("files", nargs=-1, required=True, metavar="FILES_OR_FOLDERS...")(command)

@@ -21,10 +21,10 @@ from app.cli.running import LocalCommand, examples
     },
     epilog=examples(
         "gridgrove simulate --count 3 --seed 1",
-        "gridgrove simulate --model spain-lv --count 100 --format pandapower -o grids/",
+        "gridgrove simulate --model spain-lv-2 --count 100 --format pandapower -o grids/",
         "gridgrove simulate --consumers 40-60 --pv-share 0.3 --format opendss -o grid.dss",
-        "gridgrove simulate --area rural --count 10 --format pandapower -o rural/",
-        "gridgrove simulate --weakest-of 1000 --format summary",
+        "gridgrove simulate --model france-lv-2 --area rural --count 10 --format opendss -o rural/",
+        "gridgrove simulate --model brazil-lv-2 --weakest-of 1000 --format summary",
         "gridgrove simulate --count 1000000 --format ndjson | head -n 2",
     ),
 )

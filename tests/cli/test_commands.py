@@ -133,7 +133,11 @@ def test_check(api, run):
 def test_models(api, run):
     presets = api.get("/models").json()
     assert json.loads(run("models --json").stdout) == presets
-    assert [line.split()[0] for line in run("models").stdout.splitlines()[1:]] == list(PRESETS)
+    listed = {line.split()[0]: line for line in run("models").stdout.splitlines()[1:]}
+    assert listed.keys() == PRESETS.keys()
+    assert list(listed).index("spain-lv-2") < list(listed).index("brazil-lv")
+    assert "Superseded by brazil-lv-2" in listed["brazil-lv"]
+    assert "Superseded by brazil-lv-2" in run("models brazil-lv").stdout
     last = presets["models"][-1]
     assert json.loads(run(f"models {last['name']} --json").stdout) == last
     details = run(f"models {last['name']}").stdout

@@ -36,7 +36,7 @@ def test_read_shows_what_the_api_gives(api, run, client, real):
 
 
 def test_a_preview_shows_the_columns_of_tables_that_make_no_network(run, refused, client):
-    Path("ring.csv").write_text("from,to,colour\na,b,red\nb,c,red\nb,d,blue\nc,d,red\n")
+    Path("ring.csv").write_text("from,to,colour\na,b,red\nb,c,tan\nb,d,blue\nc,d,pink\n")
     refused("read ring.csv")
     assert "(from)  (to)  (unused)" in run("read ring.csv --preview").stdout
     assert json.loads(run("read ring.csv --preview --json").stdout) == {
