@@ -29,7 +29,7 @@ def read(files: list[File], context: ReadContext) -> None:
             other.follow()
             if _topology(inventory_of(other)) != _topology(circuit):
                 raise _ambiguous(rivals)
-            for file in other.visits.keys() - script.visits.keys():
+            for file in other.redirects.visits.keys() - script.redirects.visits.keys():
                 file.note(f"Left out, as it builds the same circuit as {quoted(rivals[0].name)}.")
         _report(script)
         circuit.root = context.options.root and context.options.root.lower().partition(".")[0]
@@ -92,10 +92,10 @@ def _topology(circuit: Inventory) -> object:
 
 def _report(script: Script) -> None:
     master = script.master
-    for file in script.visits:
+    for file in script.redirects.visits:
         file.format = "opendss"
         file.note("The master file." if file is master else f"Read from {quoted(master.name)}.")
-    for file in script.visits:
+    for file in script.redirects.visits:
         for side_file in script.project.side_files(file, master):
             if side_file.format is None and not side_file.is_claimed:
                 side_file.is_claimed = True

@@ -1,14 +1,12 @@
 """Follow a master file's statements, and keep the elements that they leave behind."""
 
-import posixpath
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from itertools import chain
 
-from app.core.errors import TooLargeError, quoted
-from app.readers.context import File, over_limit
+from app.core.errors import quoted
+from app.readers.context import File
 from app.readers.interpret.opendss.conductors import MOST_CONDUCTORS
 from app.readers.interpret.opendss.controls import ORDERS, Controls
 from app.readers.interpret.opendss.elements import (
@@ -18,6 +16,7 @@ from app.readers.interpret.opendss.elements import (
 )
 from app.readers.interpret.opendss.project import REPEATS, Project
 from app.readers.interpret.opendss.properties import CODES, CONTROLS, PROPERTIES, properties_read
+from app.readers.interpret.opendss.redirects import Redirects
 from app.readers.interpret.opendss.syntax import (
     Parameter,
     expand,
@@ -26,7 +25,6 @@ from app.readers.interpret.opendss.syntax import (
     number,
     parameters,
     simple_pattern,
-    statements,
 )
 
 _COMMANDS = (
@@ -35,18 +33,10 @@ _COMMANDS = (
     "formedit", "reduce", "cd", "visualize", "batchedit", "variable", "var", "remove", "clearall",
 )  # fmt: skip
 """In OpenDSS's order, which gives abbreviations their meaning."""
-_MOST_VISITS = 100
 _CODE_OF = {"linecode": "linecode", "geometry": "linegeometry", "spacing": "linespacing"}
 _VARIABLE = re.compile(r"(?<![^\s,])@[^\s,.^]+")
 
 Parameters = Iterator[Parameter]
-
-
-@dataclass
-class _Frame:
-    file: File
-    folder: str
-    lines: Iterator[tuple[int, str]]
 
 
 class Script:
@@ -54,14 +44,13 @@ class Script:
         self.project = project
         self.context = project.context
         self.master = master
-        self.visits: Counter[File] = Counter()
+        self.redirects = Redirects(project, master)
         self.warnings: dict[str, None] = {}
         self.elements: list[Element] = []
         self.named: dict[str, dict[str, Element]] = defaultdict(dict)
         self.controls = Controls(self.named)
         self.frequency_hz: float | None = None
         self.voltage_bases_kv: list[float] = []
-        self._frames: list[_Frame] = []
         self._variables: dict[str, str] = {}
         self._active: Element | None = None
         self._allow_duplicates = False
@@ -87,19 +76,14 @@ class Script:
         }
 
     def follow(self) -> None:
-        self._enter(self.master)
-        while self._frames:
-            frame = self._frames[-1]
-            for line_number, line in frame.lines:
-                self._spend(1 + len(line) // 200)
-                try:
-                    self._statement(line)
-                except ScriptError as error:
-                    raise frame.file.error(str(error), "opendss", "line", line_number) from None
-                if self._frames[-1] is not frame:
-                    break
-            else:
-                self._frames.pop()
+        for line_number, line in self.redirects.statements():
+            self._spend(1 + len(line) // 200)
+            try:
+                self._statement(line)
+            except ScriptError as error:
+                raise self.redirects.file.error(
+                    str(error), "opendss", "line", line_number
+                ) from None
         self.controls.settle()
 
     def _statement(self, line: str) -> None:
@@ -146,7 +130,7 @@ class Script:
                     None
                 )
         else:
-            self.context.edges.spend(int(kind in ("line", "load")), self._frames[-1].file)
+            self.context.edges.spend(int(kind in ("line", "load")), self.redirects.file)
             self.named[kind][name] = Element(kind, name)
             self.elements.append(self.named[kind][name])
         self._active = self.named[kind][name]
@@ -239,8 +223,7 @@ class Script:
             elif name.startswith("controlm"):
                 self.controls.are_on = not value.lower().startswith("o")
             elif name == "datapath":
-                frame = self._frames[-1]
-                frame.folder = posixpath.join(frame.folder, value.replace("\\", "/"))[-1000:]
+                self.redirects.change_folder(value)
 
     def _solve(self, words: Parameters) -> None:
         self._set(words)
@@ -264,36 +247,8 @@ class Script:
         self.warnings['"reduce" and "remove" were not applied; the circuit was read whole.'] = None
 
     def _redirect(self, words: Parameters, *, stay: bool) -> None:
-        target, frame = _value(words), self._frames[-1]
-        folders = [frame.folder, frame.file.folder, self.master.folder]
-        file, moved = self.project.find(target, frame.file, folders)
-        if file is None:
-            raise ScriptError(
-                f"it redirects to {quoted(target)}, which is not in the upload. Send that file "
-                'too, remove the line, or start from another file with "master".'
-            )
-        if any(file is outer.file for outer in self._frames):
-            raise ScriptError(f"it redirects to {quoted(target)} in a circle. Remove the line.")
-        if moved:
-            self.warnings[f"Took {quoted(file.name)} for the path {quoted(target)}."] = None
-        if stay:
-            frame.folder = file.folder
-        self._enter(file)
-
-    def _enter(self, file: File) -> None:
-        if len(self._frames) > (depth := self.context.limits.max_redirect_depth):
-            raise over_limit(file, f"{depth} redirects inside one another", "max_redirect_depth")
-        self.visits[file] += 1
-        if self.visits[file] > _MOST_VISITS:
-            raise TooLargeError.at(
-                file.loc,
-                f"{quoted(self.master.name)} redirects to {quoted(file.name)} over {_MOST_VISITS} "
-                "times, which is the limit. Remove the repeats.",
-                "redirect_repeats",
-            )
-        text = self.project.text(file)
-        self._spend(text.count("\n") // 10 + len(text) // 2000)
-        self._frames.append(_Frame(file, file.folder, statements(file, text)))
+        if doubt := self.redirects.follow(_value(words), stay=stay):
+            self.warnings[doubt] = None
 
 
 def _value(words: Parameters) -> str:
