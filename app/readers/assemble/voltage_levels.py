@@ -52,7 +52,7 @@ def low_voltage_supplies(file: File, inventory: Inventory, limit_kv: float) -> l
         if source.bus in upstream if kv is None else kv > limit_kv:
             high.append(source.bus)
         else:
-            data = TransformerData(voltage_v=1000 * kv if kv else None, source_pu=source.pu)
+            data = TransformerData(voltage_v=_volts(kv), source_pu=_per_unit(source.pu))
             supplies.append(Supply(source.bus, source.bus, data))
     if not supplies and not inventory.roots:
         fed = [bus for bus in ends_of_high_lines if bus in neighbours and bus not in upstream]
@@ -138,15 +138,23 @@ def _with_source(
     data, ratio = sides.transformer.data or TransformerData(), sides.transformer.ratio
     pu = source.pu if source else None
     if data.source_pu is None and (pu is not None or ratio != 1):
-        data = replace(data, source_pu=round((pu or 1) * ratio, 7))
+        data = replace(data, source_pu=_per_unit((pu or 1) * ratio))
     if sides.low and not inventory.is_circuit:
-        low_kv = sides.low[0].kv
         data = replace(
             data,
-            voltage_v=data.voltage_v or (round(1000 * low_kv, 6) if low_kv else None),
+            voltage_v=data.voltage_v or _volts(sides.low[0].kv),
             medium_voltage_kv=data.medium_voltage_kv or sides.high[0].kv,
         )
     return None if data == TransformerData() else data
+
+
+def _volts(kv: float | None) -> float | None:
+    return round(1000 * kv, 6) if kv and kv > 0.001 else None
+
+
+def _per_unit(pu: float | None) -> float | None:
+    """No grid is run this far from its nominal voltage, so such a value says something else."""
+    return round(pu, 7) if pu and 0.5 < pu < 1.5 else None
 
 
 def _drop_buses(file: File, inventory: Inventory, above: set[str]) -> None:

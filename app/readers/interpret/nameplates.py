@@ -1,8 +1,11 @@
 """Nameplates from a file's numbers. One that no equipment could have counts as not stated."""
 
 import math
+from collections.abc import Mapping
+from contextlib import suppress
 
-from app.core.nameplates import CableData, LoadData
+from app.core.nameplates import CableData, LoadData, TransformerData
+from app.readers.open.sheet import text_of
 
 _LARGEST = 1e9
 
@@ -75,3 +78,26 @@ def _total(powers: list[float | None]) -> float | None:
 def watts(percent: float | None, kva: float | None) -> float | None:
     """A transformer's loss, from its share of the rating."""
     return None if percent is None or kva is None else not_negative(percent, 10 * kva)
+
+
+def transformer_of_graph(attributes: Mapping[str, object]) -> TransformerData | None:
+    """From the attributes that our own exports give a graph as a whole. GraphML's are text."""
+
+    def value(name: str) -> float | None:
+        with suppress(ValueError):
+            return not_negative(float(text_of(attributes.get(name))))
+        return None
+
+    data = TransformerData(
+        kva=value("transformer_rating_kva") or None,
+        voltage_v=value("voltage_v") or None,
+        medium_voltage_kv=value("source_voltage_kv") or None,
+        frequency_hz=value("frequency_hz") or None,
+        uk_percent=value("transformer_short_circuit_percent") or None,
+        load_loss_w=value("transformer_load_loss_w"),
+        no_load_loss_w=value("transformer_no_load_loss_w"),
+        no_load_current_percent=value("transformer_no_load_current_percent"),
+        source_pu=value("source_voltage_pu") or None,
+        parallel=units_in_parallel(value("transformer_parallel")),
+    )
+    return None if data == TransformerData() else data

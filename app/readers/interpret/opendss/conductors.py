@@ -74,7 +74,8 @@ class Conductors:
     def _matrix(self) -> NDArray[np.complex128] | None:
         if len({len(part) for part in (self.rmatrix, self.xmatrix) if part}) != 1:
             return None
-        return np.asarray(np.array(self.rmatrix or 0.0) + 1j * np.array(self.xmatrix or 0.0))
+        with np.errstate(invalid="ignore"):  # A reduction may have overflowed.
+            return np.asarray(np.array(self.rmatrix or 0.0) + 1j * np.array(self.xmatrix or 0.0))
 
 
 def parse_matrix(text: str) -> Matrix | None:
