@@ -19,6 +19,7 @@ _LETTERS = str.maketrans(
 _REMARK = re.compile(r"[(\[][^()\[\]]*[)\]]")
 _WKT_POINT = re.compile(r"(?i)\s*point ?z?m? ?\( ?-?[\d.]+ ")
 """Data, although it looks like the header "point" with a remark."""
+_LONGEST_HEADER = 60
 _SUBJECTS = ("results", "other", "cables", "loads", "edges")
 """In a title with words of several subjects, these win, in this order."""
 
@@ -79,6 +80,8 @@ def meanings(header: str) -> tuple[Meaning, ...]:
 
 @lru_cache(maxsize=2**14)
 def _meanings(name: str) -> tuple[Meaning, ...]:
+    if name.isdigit() or len(name) > _LONGEST_HEADER:
+        return ()
     found = list(_whole_headers().get(name, ()))
     for term, match in _patterns():
         if parts := match.fullmatch(name):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import islice, takewhile, zip_longest
 
+from app.core.budget import checkpoint
 from app.readers.context import File, ReadContext
 from app.readers.interpret.tables.headers import recognise
 from app.readers.interpret.tables.table import Header, Table
@@ -99,14 +100,14 @@ class _Search:
         best: _Found | None = None
         above = 0
         for index, (_, row) in enumerate(self.top):
-            found = self.at(index)
+            checkpoint()
             filled = sum(map(bool, row))
+            found = None if best and self._is_under(best[1], index) else self.at(index)
             if found and len(found[1].positions) <= 1 and above >= filled and index:
                 found = found if above == 1 and best is None else None  # A word in a row of data.
             above = filled
             if found and found[0] in ("edges", "switches", "counts"):
-                is_data = best and self._is_under(best[1], index)
-                return best if is_data else found
+                return found
             if found and (best is None or self._outranks(found[1], best[1], index)):
                 best = found
         return best

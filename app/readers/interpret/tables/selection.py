@@ -5,12 +5,22 @@ from collections import Counter, defaultdict
 from app.core.errors import listed, quoted
 from app.readers.context import ReadContext
 from app.readers.interpret.tables import wiring
-from app.readers.interpret.tables.headers import Terms
+from app.readers.interpret.tables.headers import Terms, generations_in
 from app.readers.interpret.tables.layout import id_of, names_of
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import key, stem_of, subject_of, words
-from app.readers.options import ReadOptions
+from app.readers.options import Kind, ReadOptions, Role
 
+_NEEDS: dict[Kind | None, tuple[Role, ...]] = {
+    "edges": ("from", "to"),
+    "switches": ("from", "to"),
+    "loads": ("bus",),
+    "buses": ("bus",),
+    "cables": ("cable",),
+    "counts": ("generation", "offspring", "count"),
+    "totals": ("generation", "vertices"),
+    "sizes": ("consumers",),
+}
 _FORCE = 'To read it, give it "use": true in "tables".'
 
 
@@ -38,6 +48,8 @@ def check_options(tables: list[Table], options: ReadOptions) -> None:
         for role, header in table.options.columns.items():
             if options.columns.get(role) != header:
                 _check_header([table], role, header)
+        if table.options.use is not False:
+            _check_kind(table)
 
 
 def _check_header(tables: list[Table], role: str, name: str | int | None) -> None:
@@ -46,6 +58,26 @@ def _check_header(tables: list[Table], role: str, name: str | int | None) -> Non
             f'"columns" gives {quoted(name)} as {role}, but no table has that header. This one '
             f"has {listed(tables[0].header.cells, 20)}.",
             "unknown_column",
+        )
+
+
+def _check_kind(table: Table) -> None:
+    """What the user has said of one table must give it the columns that its kind needs."""
+    positions, name = table.header.positions, quoted(id_of(table.source))
+    width = len(table.header.cells)
+    for role, at in table.options.columns.items():
+        if isinstance(at, int) and 0 < width < at and all(len(r) < at for _, r in table.source.top):
+            message = f'"tables" gives column {at} as {role}, but {name} has only {width}.'
+            raise table.file.error(message, "unknown_column")
+    needs = _NEEDS.get(table.kind, ()) if table.options.kind and table.item is None else ()
+    if table.kind == "totals" and generations_in(table.header.cells):
+        needs = ("generation", "vertices") if "generation" in positions else ()
+    lacking = [role for role in needs if role not in positions]
+    if lacking and positions.keys().isdisjoint({"geometry", "x", "from_x"}):
+        raise table.file.error(
+            f'{name} is to be read as {table.kind}, but no column is its "{lacking[0]}". Name one '
+            'in its "columns".',
+            "missing_column",
         )
 
 
@@ -59,6 +91,7 @@ def apply_choices(tables: list[Table], options: ReadOptions) -> None:
         elif table.options.use is False or (is_listed and key(table.title) not in (wanted or ())):
             if not table.options.use:
                 table.dismiss("the options say so.", warn=False)
+                table.file.is_claimed = True
         elif table.source.hidden and not (table.options.use or is_listed):
             table.kind, table.dismissed = None, True
             table.file.warn(

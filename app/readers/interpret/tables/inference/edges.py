@@ -19,15 +19,18 @@ from app.readers.options import Role
 _FEWEST_EDGES = 4
 _MOST_ROWS = 100_000
 """Rows in no order hang together only once most of them are seen."""
-_MOST_GROUPINGS = 4
+_FURTHEST, _MOST_PAIRS, _MOST_GROUPINGS = 8, 12, 4
+"""How far apart the two columns may be, and how many pairs and columns of networks are tried."""
 _UNKNOWN = 'none of its headers are known, and it has many columns of ids. Set "columns".'
 
 
 def infer_edges(table: Table, context: ReadContext) -> None:
     if not (table.is_free("from") and table.is_free("to")):
         return
-    first = evidence.sample(table, 200)
-    if sum(evidence.could_be_ids(table, at, cells) for at, cells in first.items()) < 2:
+    if (
+        sum(evidence.could_be_ids(table, at, c) for at, c in evidence.sample(table, 100).items())
+        < 2
+    ):
         return
     columns = evidence.sample(table, _MOST_ROWS)
     if ranked := list(_forests(table, columns, context)):
@@ -42,14 +45,16 @@ def _forests(
     """Each pair of columns that makes one, with what ranks it first and its column of networks."""
     ids = {at: set(c) - {""} for at, c in columns.items() if evidence.could_be_ids(table, at, c)}
     groups = [at for at, names in ids.items() if 1 < len(names) <= len(columns[at]) / 2]
-    for a, b in combinations(ids, 2):
-        if (
-            len(ids[a] & ids[b]) < min(len(ids[a]), len(ids[b])) / 5
-            or min(len(ids[a]), len(ids[b])) < 2
-        ):
-            continue
+    shares = {
+        (a, b): len(ids[a] & ids[b]) / fewer
+        for a, b in combinations(ids, 2)
+        if b - a <= _FURTHEST and (fewer := min(len(ids[a]), len(ids[b]))) > 1
+    }
+    # Most buses that feed another are fed themselves.
+    likely = sorted((pair for pair in shares if shares[pair] >= 0.2), key=lambda p: -shares[p])
+    for a, b in likely[:_MOST_PAIRS]:
         for group in [-1, *(at for at in groups if at not in (a, b))][: 1 + _MOST_GROUPINGS]:
-            context.expand(len(columns[a]) // 4, table.file, _UNKNOWN)
+            context.expand(len(columns[a]), table.file, _UNKNOWN)
             if (flaws := _flaws(columns[a], columns[b], columns.get(group))) is not None:
                 yield flaws, a == 0 and counts_rows(columns[a]), b - a, a, b, group
                 break
