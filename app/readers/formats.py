@@ -21,7 +21,7 @@ from app.readers.interpret import (
 from app.readers.interpret.gis import geojson, geopackage, shapefile
 from app.readers.interpret.opendss import reader as opendss
 from app.readers.interpret.recognition import FileFormat, FileSetReader, JsonFormat, Tables
-from app.readers.interpret.tables.layout import known_columns, table_in
+from app.readers.interpret.tables.layout.header_search import known_columns, table_in
 from app.readers.interpret.tables.networks import read_tables
 from app.readers.interpret.tables.table import Table
 from app.readers.open.documents import documents, is_json

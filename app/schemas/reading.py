@@ -6,7 +6,7 @@ from pydantic import Field, field_validator
 
 from app.core.errors import listed, quoted
 from app.readers import ReadOptions
-from app.readers.interpret.tables.quantities import scales_of
+from app.readers.interpret.tables.cells.quantities import scales_of
 from app.readers.interpret.vocabulary import key
 from app.readers.open.text import is_encoding
 from app.readers.options import Kind, LengthUnit, Role, TableOptions

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from app.core.errors import listed
 from app.readers.assemble.inventory import Inventory
 from app.readers.context import File, ReadContext
-from app.readers.interpret.tables.marks import root_marks
+from app.readers.interpret.tables.cells.marks import root_marks
+from app.readers.interpret.tables.cells.wiring import CableTypes
 from app.readers.interpret.tables.networks import drafts_of
 from app.readers.interpret.tables.records import table_of
-from app.readers.interpret.tables.wiring import CableTypes
 from app.readers.open.sheet import text_of
 from app.readers.options import Role
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from app.readers.context import File, ReadContext
 from app.readers.interpret.gis.naming import sort_of
 from app.readers.interpret.gis.shapes import LINE, Shapes
-from app.readers.interpret.tables.headers import recognise
-from app.readers.interpret.tables.layout import options_for, table_in
+from app.readers.interpret.tables.layout.header_search import options_for, table_in
+from app.readers.interpret.tables.layout.roles import recognise
 from app.readers.interpret.tables.table import Header, Table
 from app.readers.interpret.vocabulary import key, words
 from app.readers.open.sheet import MOST_COLUMNS, TOP_ROWS, Row, Sheet, text_of

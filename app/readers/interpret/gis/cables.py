@@ -12,7 +12,7 @@ from app.readers.interpret.gis.layers import Layer, labels_of
 from app.readers.interpret.gis.lengths import row_lengths
 from app.readers.interpret.gis.reference_systems import Frame
 from app.readers.interpret.gis.shapes import Floats, Indices, starts_of
-from app.readers.interpret.tables.marks import each, out_of_use
+from app.readers.interpret.tables.cells.marks import each, out_of_use
 from app.readers.interpret.tables.table import Table
 from app.readers.options import Role
 

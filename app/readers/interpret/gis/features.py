@@ -12,9 +12,9 @@ from app.readers.context import ReadContext
 from app.readers.interpret.gis.layers import Layer, Use, labels_of
 from app.readers.interpret.gis.naming import is_high, is_low, mentions, sort_of
 from app.readers.interpret.gis.shapes import LINE, POINT, Mask, Shapes
-from app.readers.interpret.tables import marks
+from app.readers.interpret.tables.cells import marks
+from app.readers.interpret.tables.cells.voltages import voltages_kv
 from app.readers.interpret.tables.table import Table
-from app.readers.interpret.tables.wiring import voltages_kv
 from app.readers.interpret.vocabulary import key, words
 from app.readers.open.numbers import any_number
 from app.readers.options import Role

@@ -19,9 +19,9 @@ from app.readers.interpret.gis.shapes import (
     Shapes,
 )
 from app.readers.interpret.gis.well_known import add_text
-from app.readers.interpret.tables.headers import DRAWN_ENDS
-from app.readers.interpret.tables.marks import each, is_missing
-from app.readers.interpret.tables.quantities import numbers_of
+from app.readers.interpret.tables.cells.marks import each, is_missing
+from app.readers.interpret.tables.cells.quantities import numbers_of
+from app.readers.interpret.tables.layout.terms import DRAWN_ENDS
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import key
 from app.readers.options import Role

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.core.errors import quoted
 from app.readers.interpret.gis.shapes import Floats
-from app.readers.interpret.tables.quantities import lengths_m, numbers_of, unit_of
+from app.readers.interpret.tables.cells.quantities import lengths_m, numbers_of, unit_of
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.units import METRES
 from app.readers.interpret.vocabulary import key

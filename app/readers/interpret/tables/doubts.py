@@ -3,7 +3,7 @@
 import re
 
 from app.core.errors import listed, quoted
-from app.readers.interpret.tables import marks
+from app.readers.interpret.tables.cells import marks
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import key, words
 from app.readers.options import Kind, Role

@@ -8,9 +8,20 @@ from app.core.errors import for_each, listed
 from app.readers.context import File, ReadContext
 from app.readers.interpret.gis.attributes import folders_of
 from app.readers.interpret.gis.connection import connect
-from app.readers.interpret.tables import ids, network_names, report, selection
+from app.readers.interpret.tables import report, selection
+from app.readers.interpret.tables.cells import ids
+from app.readers.interpret.tables.cells.wiring import CableTypes
 from app.readers.interpret.tables.doubts import report_unused
-from app.readers.interpret.tables.edges import Draft, drop_rows_without_ends, read_edges
+from app.readers.interpret.tables.elements import network_names
+from app.readers.interpret.tables.elements.edges import Draft, drop_rows_without_ends, read_edges
+from app.readers.interpret.tables.elements.joining import join
+from app.readers.interpret.tables.elements.loads import add_buses, add_loads
+from app.readers.interpret.tables.elements.matching import Matcher
+from app.readers.interpret.tables.elements.transformers import (
+    add_transformers,
+    root_by_name,
+    settle_nameplates,
+)
 from app.readers.interpret.tables.inference.edges import infer_edges, infer_length, infer_networks
 from app.readers.interpret.tables.inference.loads import (
     Buses,
@@ -19,19 +30,10 @@ from app.readers.interpret.tables.inference.loads import (
     recognise_list_of_buses,
 )
 from app.readers.interpret.tables.inference.switches import put_switches_on_lines
-from app.readers.interpret.tables.joining import join
-from app.readers.interpret.tables.layout import table_in
-from app.readers.interpret.tables.loads import add_buses, add_loads
-from app.readers.interpret.tables.matching import Matcher
-from app.readers.interpret.tables.rows import fill
+from app.readers.interpret.tables.layout.header_search import table_in
+from app.readers.interpret.tables.layout.rows import fill
 from app.readers.interpret.tables.summaries import read_summary
 from app.readers.interpret.tables.table import Table
-from app.readers.interpret.tables.transformers import (
-    add_transformers,
-    root_by_name,
-    settle_nameplates,
-)
-from app.readers.interpret.tables.wiring import CableTypes
 from app.readers.interpret.vocabulary import stem_of, words
 from app.readers.options import Kind
 

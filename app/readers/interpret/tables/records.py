@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from app.readers.context import File, ReadContext
-from app.readers.interpret.tables.headers import recognise
-from app.readers.interpret.tables.layout import options_for
+from app.readers.interpret.tables.layout.header_search import options_for
+from app.readers.interpret.tables.layout.roles import recognise
 from app.readers.interpret.tables.table import Header, Table
 from app.readers.open.sheet import MOST_COLUMNS, TOP_ROWS, Row, Sheet, text_of
 from app.readers.options import Kind, Role

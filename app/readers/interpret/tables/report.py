@@ -3,8 +3,8 @@
 from itertools import dropwhile, islice
 
 from app.core.errors import quoted
-from app.readers.interpret.tables.headers import recognise
-from app.readers.interpret.tables.layout import id_of
+from app.readers.interpret.tables.layout.header_search import id_of
+from app.readers.interpret.tables.layout.roles import recognise
 from app.readers.interpret.tables.table import Table
 from app.readers.upload import ColumnReport, TableReport
 

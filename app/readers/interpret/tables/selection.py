@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 
 from app.core.errors import listed, quoted
 from app.readers.context import ReadContext
-from app.readers.interpret.tables import wiring
-from app.readers.interpret.tables.headers import Terms, generations_in
-from app.readers.interpret.tables.layout import id_of, names_of
+from app.readers.interpret.tables.cells import voltages
+from app.readers.interpret.tables.layout.header_search import id_of, names_of
+from app.readers.interpret.tables.layout.terms import Terms, generations_in
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import key, stem_of, subject_of, words
 from app.readers.options import Kind, ReadOptions, Role
@@ -175,7 +175,7 @@ def _settle_high_voltage(edges: list[Table], context: ReadContext) -> None:
     limit = context.options.low_voltage_kv
     high = []
     for table in edges:
-        levels = set(wiring.voltages_kv(table, context.options) or [None])
+        levels = set(voltages.voltages_kv(table, context.options) or [None])
         if all(kv and kv > limit for kv in levels):
             high.append(table)
     for table in high:

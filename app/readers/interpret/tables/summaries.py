@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from app.core.errors import quoted
 from app.readers.context import ReadContext
-from app.readers.interpret.tables import marks
-from app.readers.interpret.tables.edges import require
-from app.readers.interpret.tables.headers import generations_in
+from app.readers.interpret.tables.cells import marks
+from app.readers.interpret.tables.elements.edges import require
+from app.readers.interpret.tables.layout.terms import generations_in
 from app.readers.interpret.tables.table import Table
 from app.readers.open.numbers import whole_number
 from app.readers.options import Role

@@ -6,7 +6,7 @@ from itertools import combinations
 
 from app.core.network import tops
 from app.readers.context import ReadContext
-from app.readers.interpret.tables import marks
+from app.readers.interpret.tables.cells import marks
 from app.readers.interpret.tables.connectivity import Pieces
 from app.readers.interpret.tables.inference import evidence
 from app.readers.interpret.tables.inference.evidence import Sample, counts_rows, header_at

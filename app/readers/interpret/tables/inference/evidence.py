@@ -4,8 +4,9 @@ import re
 from itertools import islice
 
 from app.core.errors import InputError, quoted
-from app.readers.interpret.tables.headers import are_dates, recognise
-from app.readers.interpret.tables.rows import assign, rows_below
+from app.readers.interpret.tables.layout.roles import recognise
+from app.readers.interpret.tables.layout.rows import assign, rows_below
+from app.readers.interpret.tables.layout.terms import are_dates
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import meanings
 from app.readers.open.numbers import whole_number

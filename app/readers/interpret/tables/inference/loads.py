@@ -7,7 +7,7 @@ from app.core.errors import quoted
 from app.readers.context import ReadContext
 from app.readers.interpret.tables.inference import evidence
 from app.readers.interpret.tables.inference.evidence import Sample, counts_rows, header_at
-from app.readers.interpret.tables.rows import fill
+from app.readers.interpret.tables.layout.rows import fill
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import meanings, words, words_in
 from app.readers.open.numbers import any_number, whole_number

@@ -1,9 +1,9 @@
 """A table of switches may name the line that each is on, and not its ends."""
 
 from app.core.errors import quoted
-from app.readers.interpret.tables.headers import recognise
 from app.readers.interpret.tables.inference import evidence
-from app.readers.interpret.tables.rows import rows_below
+from app.readers.interpret.tables.layout.roles import recognise
+from app.readers.interpret.tables.layout.rows import rows_below
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import meanings
 from app.readers.options import Role

@@ -8,8 +8,8 @@ from itertools import chain, repeat
 
 from app.core.budget import checkpoint
 from app.core.errors import quoted
+from app.readers.interpret.tables.cells.marks import ERROR
 from app.readers.interpret.tables.connectivity import Pieces
-from app.readers.interpret.tables.marks import ERROR
 from app.readers.interpret.tables.table import Table
 from app.readers.options import ReadOptions, Role
 

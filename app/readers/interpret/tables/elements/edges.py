@@ -11,10 +11,10 @@ from app.core.errors import InputError, Place, listed, quoted
 from app.core.nameplates import TransformerData
 from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import ReadContext
-from app.readers.interpret.tables import marks, wiring
+from app.readers.interpret.tables.cells import marks, voltages, wiring
+from app.readers.interpret.tables.cells.quantities import lengths_m
+from app.readers.interpret.tables.elements.network_names import runs
 from app.readers.interpret.tables.inference.running_totals import own_consumers
-from app.readers.interpret.tables.network_names import runs
-from app.readers.interpret.tables.quantities import lengths_m
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import meanings
 from app.readers.options import Role
@@ -172,7 +172,7 @@ class _Rows:
 def _voltages(table: Table, context: ReadContext) -> list[float | None]:
     """Of the rows above low voltage, and None for the others."""
     limit = context.options.low_voltage_kv
-    found = wiring.voltages_kv(table, context.options) or []
+    found = voltages.voltages_kv(table, context.options) or []
     return [kv if kv and kv > limit else None for kv in found]
 
 

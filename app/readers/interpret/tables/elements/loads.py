@@ -6,10 +6,10 @@ from collections import Counter
 from app.core.errors import quoted
 from app.readers.assemble.inventory import Load
 from app.readers.context import ReadContext
-from app.readers.interpret.tables import marks, wiring
-from app.readers.interpret.tables.edges import require
-from app.readers.interpret.tables.matching import Matcher, report_strays
-from app.readers.interpret.tables.quantities import lengths_m
+from app.readers.interpret.tables.cells import marks, voltages, wiring
+from app.readers.interpret.tables.cells.quantities import lengths_m
+from app.readers.interpret.tables.elements.edges import require
+from app.readers.interpret.tables.elements.matching import Matcher, report_strays
 from app.readers.interpret.tables.table import Table
 
 
@@ -102,7 +102,7 @@ def add_buses(table: Table, matcher: Matcher, context: ReadContext) -> None:
     buses, options = table.columns["bus"], context.options
     is_root, counts = marks.root_marks(table), _consumers_on_buses(table)
     is_dead = marks.out_of_use(table) or [False] * len(buses)
-    kv = wiring.voltages_kv(table, options) or [None] * len(buses)
+    kv = voltages.voltages_kv(table, options) or [None] * len(buses)
     unsurveyed = marks.unsurveyed(table) or [False] * len(buses)
     if counts is None and not any([*is_root, *is_dead, *kv, *unsurveyed]):
         if table.item is None:

@@ -7,7 +7,7 @@ from app.core.budget import checkpoint
 from app.core.errors import listed, quoted
 from app.core.network import tops
 from app.readers.interpret.tables.connectivity import Pieces
-from app.readers.interpret.tables.edges import Draft
+from app.readers.interpret.tables.elements.edges import Draft
 from app.readers.interpret.vocabulary import words, words_in
 
 _MOST_PARTS = 12

@@ -1,7 +1,6 @@
 """Cables, transformers and the power of loads, from the columns of a table."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -9,12 +8,13 @@ from typing import Any
 from app.core.budget import checkpoint
 from app.core.errors import listed, quoted
 from app.core.nameplates import CableData, LoadData, TransformerData
-from app.readers.interpret.tables import marks
-from app.readers.interpret.tables.quantities import read_numbers, scales_of, unit_of
+from app.readers.interpret.tables.cells import marks
+from app.readers.interpret.tables.cells.quantities import read_numbers, scales_of, unit_of
+from app.readers.interpret.tables.cells.voltages import voltages_of_transformers
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.units import METRES, WHOLE_OHMS
 from app.readers.interpret.vocabulary import key
-from app.readers.open.numbers import any_number, whole_number
+from app.readers.open.numbers import whole_number
 from app.readers.options import ReadOptions, Role
 
 _IMPEDANCES: dict[Role, str] = {
@@ -33,7 +33,6 @@ _NAMEPLATE: dict[Role, str] = {
 }
 _ONLY_UNIT = {"cross_section": "mm2", "frequency": "hz", "no_load_current": "percent"}
 _EXAMPLES = {"power": "kW", "reactive_power": "kvar", "load_loss": "W", "no_load_loss": "W"}
-_VOLTAGE = re.compile(r"(\d+(?:[.,]\d+)?)\s*(k?v)?", re.IGNORECASE)
 
 _Values = dict[str, Sequence[Any]]
 """For fields of a nameplate, each row's value or None."""
@@ -191,48 +190,6 @@ def transformers(table: Table, options: ReadOptions) -> list[TransformerData | N
         values["voltage_v"] = [low and round(1000 * low, 6) for _, low in sides]
         values |= _phases_and_parallel(table)
     return _rows(TransformerData, values, len(table.numbers))
-
-
-def voltages_of_transformers(
-    table: Table, options: ReadOptions
-) -> list[tuple[float | None, float | None]]:
-    """The high and the low side in kV. One cell may give both, as in "20/0.4 kV"."""
-    limit, sides = options.low_voltage_kv, []
-    columns = (_voltages(table, role, options) for role in ("high_voltage", "voltage"))
-    for first, second in zip(*columns, strict=True):
-        highs = sorted((kv for kv in (*first, *second) if kv > limit), reverse=True)
-        low = max((kv for kv in (*first, *second) if kv <= limit), default=None)
-        sides.append((highs[0] if highs else None, low or (highs[1] if highs[1:] else None)))
-    return sides
-
-
-def voltages_kv(table: Table, options: ReadOptions) -> list[float | None] | None:
-    """Of each edge or bus. A level that is only named, such as "MV", gets a usual voltage."""
-    if "voltage" not in table.columns:
-        return None
-    return [min(found, default=None) for found in _voltages(table, "voltage", options)]
-
-
-def _voltages(table: Table, role: Role, options: ReadOptions) -> list[tuple[float, ...]]:
-    if role not in table.columns:
-        return [()] * len(table.numbers)
-    unit = unit_of(table, role, options)
-
-    def kilovolts(cell: str) -> tuple[float, ...]:
-        if marks.is_one(cell, "high_voltage") or marks.is_one(cell, "low_voltage"):
-            is_level = table.kind != "roots"
-            return (20.0 if marks.is_one(cell, "high_voltage") else 0.4,) * is_level
-        found = []
-        written = _VOLTAGE.findall(re.sub(r"^[13]\s?[x×]\s?|(?<=\d)[ ,.](?=000\b)", "", cell[:50]))
-        for text, own in written:
-            number = any_number(text.replace(",", ".")) or 0.0
-            stated = own.lower() or unit
-            # No grid runs at under 100 V, and few that we are sent at 100 kV or more.
-            is_kv = stated == "kv" if stated else number < 100 or written[-1][1].lower() == "kv"
-            found.append(number if is_kv else number / 1000)
-        return tuple(kv for kv in found if 0 < kv < 2000)
-
-    return marks.each(table.columns[role], kilovolts)
 
 
 def _measured(

@@ -8,8 +8,8 @@ from itertools import dropwhile, groupby, islice
 
 from app.core.errors import InputError, quoted
 from app.readers.context import ReadContext
-from app.readers.interpret.tables.blocks import name_blocks
-from app.readers.interpret.tables.headers import recognise
+from app.readers.interpret.tables.layout.blocks import name_blocks
+from app.readers.interpret.tables.layout.roles import recognise
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import key, words
 from app.readers.open.sheet import MOST_COLUMNS, Row

@@ -5,9 +5,9 @@ from collections.abc import Hashable
 from itertools import accumulate, groupby
 
 from app.core.errors import listed, quoted
-from app.readers.interpret.tables import marks
+from app.readers.interpret.tables.cells import marks
 from app.readers.interpret.tables.connectivity import Pieces
-from app.readers.interpret.tables.rows import assign
+from app.readers.interpret.tables.layout.rows import assign
 from app.readers.interpret.tables.table import Table
 from app.readers.options import Role
 

@@ -8,9 +8,9 @@ from app.core.nameplates import TransformerData
 from app.core.network import tops
 from app.readers.assemble.inventory import Root, Terminal
 from app.readers.context import ReadContext
-from app.readers.interpret.tables import marks, wiring
-from app.readers.interpret.tables.edges import Draft, require
-from app.readers.interpret.tables.matching import Matcher, report_strays
+from app.readers.interpret.tables.cells import marks, voltages, wiring
+from app.readers.interpret.tables.elements.edges import Draft, require
+from app.readers.interpret.tables.elements.matching import Matcher, report_strays
 from app.readers.interpret.tables.table import Table
 from app.readers.options import Role
 
@@ -58,7 +58,7 @@ def _drop_idle_and_primary(table: Table, context: ReadContext) -> None:
         table.keep([not mark for mark in idle])
     limit = context.options.low_voltage_kv
     is_low = [
-        (low or 0) <= limit for _, low in wiring.voltages_of_transformers(table, context.options)
+        (low or 0) <= limit for _, low in voltages.voltages_of_transformers(table, context.options)
     ]
     if not all(is_low):
         table.note(f"Left out {is_low.count(False):,} transformer(s) above low voltage.", warn=True)

@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from app.core.errors import quoted
-from app.readers.interpret.tables.marks import is_missing
+from app.readers.interpret.tables.cells.marks import is_missing
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.units import METRES, NO_UNIT, UNITS
 from app.readers.interpret.vocabulary import key, meanings

@@ -8,8 +8,8 @@ from app.core.budget import checkpoint
 from app.core.errors import listed
 from app.readers.assemble.inventory import Inventory
 from app.readers.context import File, ReadContext
-from app.readers.interpret.tables.edges import Draft
-from app.readers.interpret.tables.network_names import runs
+from app.readers.interpret.tables.elements.edges import Draft
+from app.readers.interpret.tables.elements.network_names import runs
 from app.readers.interpret.tables.table import Table
 from app.readers.options import Role
 

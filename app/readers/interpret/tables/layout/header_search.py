@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
-from itertools import islice, takewhile, zip_longest
+from itertools import islice, takewhile
 
 from app.core.budget import checkpoint
 from app.readers.context import File, ReadContext
-from app.readers.interpret.tables.headers import recognise
+from app.readers.interpret.tables.layout.roles import recognise
+from app.readers.interpret.tables.layout.tall_headers import is_header_word, joined
 from app.readers.interpret.tables.table import Header, Table
-from app.readers.interpret.units import UNITS
 from app.readers.interpret.vocabulary import key, meanings, subject_of
 from app.readers.open.numbers import any_number
 from app.readers.open.sheet import MOST_COLUMNS, TOP_ROWS, Merged, Row, Sheet, title_of
@@ -150,7 +149,7 @@ class _Search:
         rows = self.top[start:stop]
         cells = rows[0][1]
         for number, lower in rows[1:]:
-            cells = _joined(cells, lower, [m for m in self.merged if number - 1 in m.rows])
+            cells = joined(cells, lower, [m for m in self.merged if number - 1 in m.rows])
         below = [row for _, row in self.top[stop:]]
         if found := recognise(cells, self.subject, self.columns, below, self.kind):
             found[1].rows = rows
@@ -170,7 +169,7 @@ class _Search:
         row = [cell.strip() for cell in self.top[index][1]]
         filled = [cell for cell in row if key(cell)]
         if header is None:
-            return len(filled) > 1 and all(len(c) == 1 or _is_header_word(c) for c in filled)
+            return len(filled) > 1 and all(len(c) == 1 or is_header_word(c) for c in filled)
         if not filled or any(cell[0].isdigit() or any_number(cell) is not None for cell in filled):
             return False
         places = [at for role, at in header.positions.items() if role in _ID_ROLES]
@@ -179,63 +178,19 @@ class _Search:
         if any(cells[at].strip() in ids for cells in later for at in places if at < len(cells)):
             return False
         if not ids:
-            return any(_is_header_word(cell) or _is_unit(cell) for cell in filled)
+            return any(map(is_header_word, filled))
         at = header.positions.get("length", len(row))
         word = "".join(row[at : at + 1])
-        if key(word) and (_is_header_word(word) or not word.isascii() or len(ids) < len(places)):
+        if key(word) and (is_header_word(word) or not word.isascii() or len(ids) < len(places)):
             return any(any_number("".join(cells[at : at + 1])) is not None for cells in later[:3])
         is_worded = all(len(c) > 1 and meanings(c) and not c[-1].isdigit() for c in ids)
-        return is_worded and len(filled) > 1 and all(map(_is_header_word, filled[:2]))
-
-
-@cache
-def _units() -> set[str]:
-    return {unit for units in UNITS.values() for unit in units} | {"deg", "ms", "uf", "nf", "us"}
-
-
-def _is_unit(cell: str) -> bool:
-    return key(cell) in _units()
-
-
-def _is_header_word(cell: str) -> bool:
-    return bool(meanings(cell)) or _is_unit(cell)
-
-
-def _terms(cell: str) -> set[str]:
-    return {meaning.term for meaning in meanings(cell)}
+        return is_worded and len(filled) > 1 and all(map(is_header_word, filled[:2]))
 
 
 def _worth(header: Header) -> int:
     """How many columns have a role, and how many of them a unit."""
     cells = [header.name(role) for role in header.positions]
     return len(cells) + sum(any(m.unit for m in meanings(c)) for c in cells)
-
-
-def _joined(upper: list[str], lower: list[str], merged: list[Merged]) -> list[str]:
-    """One header from two rows. A title over several columns is in the first of them."""
-    spans = {at: m.columns[0] for m in merged for at in m.columns[:MOST_COLUMNS]}
-    pairs = [(a.strip(), b.strip()) for a, b in zip_longest(upper, lower, fillvalue="")]
-    owners: list[int] = []
-    for at, (title, own) in enumerate(pairs):
-        follows = not merged and at and own and not title and pairs[at - 1][1]
-        owners.append(owners[-1] if follows else spans.get(at, at))
-    cells = []
-    for at, (_, own) in enumerate(pairs):
-        title = pairs[owners[at]][0]
-        is_shared = at != owners[at] or owners[at + 1 : at + 2] == [at]
-        both = f"{title} ({own})" if _is_unit(own) and not meanings(own) else f"{title} {own}"
-        if not title or not key(own):
-            cells.append(pairs[at][0] or own)
-        elif not is_shared and _terms(title) & _terms(own):  # A translation.
-            cells.append(title if any(meaning.unit for meaning in meanings(title)) else own)
-        elif meanings(both):
-            cells.append(both)
-        elif meanings(own) and not (is_shared and lower.count(own) > 1) and not _is_unit(own):
-            is_vague = _terms(own) <= {"id", "kind"}
-            cells.append(title if is_vague and not is_shared and meanings(title) else own)
-        else:
-            cells.append(title if meanings(title) and not is_shared else both)
-    return cells
 
 
 def _likely_header(sheet: Sheet, options: TableOptions) -> Header:

@@ -1,0 +1,1 @@
+"""What the cells of a column say: ids, marks, numbers with their units, and nameplates."""

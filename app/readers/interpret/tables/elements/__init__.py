@@ -1,0 +1,1 @@
+"""From the rows of tables to the lines, transformers and loads of inventories."""

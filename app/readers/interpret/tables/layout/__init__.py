@@ -1,0 +1,1 @@
+"""Where the header of a sheet is, what each column means, and which rows are data."""
