@@ -8,6 +8,7 @@ from app.readers.options import ROLES_OF
 from app.schemas.electrical import ElectricalOptions
 from app.schemas.export import SOLVER_FORMATS, ExportOptions
 from app.schemas.finding import AREAS
+from app.schemas.fit import WiringOptions
 from app.schemas.grid_profiles import PROFILE_FORMATS, GridProfileOptions
 from app.schemas.networks import UploadOptions
 from app.schemas.simulate import SimulateRequest
@@ -18,6 +19,7 @@ _OPTIONS: dict[str, type[BaseModel]] = {
     "export": ExportOptions,
     "profiles": GridProfileOptions,
     "reading": UploadOptions,
+    "wiring": WiringOptions,
 }
 _FINDING = ("area", "weakest_of", "weakest_by", "search_limit")
 

@@ -13,6 +13,7 @@ from tests.realdata import ROOT
 
 PATIENCE_MS = 90_000
 EXAMPLE = ROOT / "examples" / "networks.csv"
+MARKUP = "<img src=x onerror=alert(1)>"
 OWN_MODEL = {"offspring": ["poisson"], "mean": {"form": "table", "params": [3, 1.5, 0.4]}}
 
 
@@ -87,6 +88,11 @@ def upload(name, text):
 def facts(scope):
     terms, values = (scope.locator(tag).all_inner_texts() for tag in ("dt", "dd"))
     return dict(zip(terms, values, strict=True))
+
+
+def was_read(page):
+    expect(page.locator("#read")).to_be_visible()
+    return facts(page.locator("#read"))
 
 
 def run_snippet(panel, language, folder, **variables):

@@ -12,6 +12,7 @@ SMALL = {"model": "danish-lv", "consumers": 9, "seed": 1}
 
 def test_every_electrical_option_reaches_the_server_and_only_if_it_is_set(page):
     options = {name: field.default for name, field in ElectricalOptions.model_fields.items()}
+    options["equipment"] = "designed"
     for given in options, {"pv_kw": 7.5}:
         with page.expect_request("**/simulate") as sent:
             page.goto(f"/?{urlencode(SMALL | given)}")

@@ -11,27 +11,21 @@ from app.schemas.networks import UploadOptions
 from tests.realdata import DATA, needs_data
 from tests.web.pages import (
     EXAMPLE,
+    MARKUP,
     api_grids,
     download,
     drawn_grids,
     enter,
-    facts,
     press,
     run_snippet,
     upload,
+    was_read,
 )
-
-MARKUP = "<img src=x onerror=alert(1)>"
 
 
 def column(page, label, n):
     cells = page.get_by_role("group", name=label, exact=True).locator(f"td:nth-child({n})")
     return [float(text.replace(",", "").replace("−", "-")) for text in cells.all_inner_texts()]
-
-
-def was_read(page):
-    expect(page.locator("#read")).to_be_visible()
-    return facts(page.locator("#read"))
 
 
 def drop(page, *paths):

@@ -9,7 +9,7 @@ import { Refusal } from "../shared/problems.js";
 import { Task } from "../shared/task.js";
 
 const MOST_LISTED = 200;
-const EXAMPLE = { model: "brazil-lv", count: 60, seed: 1, format: "csv" };
+const EXAMPLE = { model: "brazil-lv-2", count: 60, seed: 1, format: "ndjson", electrical: true };
 
 const files = new Map();
 /** The folders from which a file has been removed. */
@@ -119,7 +119,7 @@ for (const id of ["files", "folder"]) {
 $("try-example").addEventListener("click", () =>
   task.run("Generating the example", async (job) => {
     const { blob } = await fetchFile(job, "simulate", EXAMPLE);
-    add([["grids.csv", Object.assign(new File([blob], "grids.csv"), { isExample: true })]]);
+    add([["grids.ndjson", Object.assign(new File([blob], "grids.ndjson"), { isExample: true })]]);
   }),
 );
 

@@ -1,6 +1,7 @@
 // The fitted model beside its rivals.
 
 import { $, el, fill } from "../shared/dom.js";
+import { titleOf } from "../shared/fields.js";
 import { saveModel } from "../shared/models.js";
 import { brief, fixed } from "../shared/numbers.js";
 import { folded, hint, table, terms, toolbar, warnings } from "../shared/parts.js";
@@ -14,6 +15,20 @@ const PARAMETER_COLUMNS = [
   { title: "Standard error", number: true, cell: (p) => brief(p.std_error) },
   { title: "95% interval", number: true, cell: (p) => p.ci95?.map(brief).join(" to ") ?? "–" },
 ];
+
+const WIRING_COLUMNS = [
+  { title: "Part", cell: ({ part }) => titleOf(part) },
+  {
+    title: "Source",
+    cell: ({ source }) => el("span", { class: source === "learned" ? "tag" : "tag warn" }, source),
+  },
+  { title: "How", cell: ({ note }) => hint(note) },
+];
+
+function wiringInBrief({ wiring, model }) {
+  if (!wiring) return model.lengths ? "Lengths only" : "Designed";
+  return `${wiring.filter(({ source }) => source === "learned").length} of ${wiring.length} learned`;
+}
 
 /** Such a note changes no grid, and its names mean something only beside the parameters. */
 const aboutErrors = (text) => text.includes("no standard error");
@@ -69,9 +84,14 @@ export function showFitted({ fit, entry, rivals, notes, choose }) {
       ["Kind", kindOf(fit.model)],
       ["AIC", fixed(fit.aic, 1)],
       ["Search", fit.converged ? "Converged" : "Not converged"],
-      ["Cable lengths", fit.model.lengths ? "Learned" : "Defaults"],
+      ["Wiring", wiringInBrief(fit)],
     ]),
     warnings(notes.filter((text) => !aboutErrors(text))),
+    fit.wiring && [
+      el("h3", { class: "part" }, "Wiring"),
+      table("Wiring", WIRING_COLUMNS, fit.wiring),
+    ],
+    el("h3", { class: "part" }, "Shape"),
     table("Candidates", columns, leading, isChosen),
     hint(
       "ΔAIC is how far a candidate is behind the best. Under 2 is a tie, and over 10 is clearly worse.",

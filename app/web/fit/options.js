@@ -1,9 +1,10 @@
-// The reading options: their fields and values, and pointing to those that a message asks for.
+// The options of reading and fitting: their fields and values, and pointing to those that a message asks for.
 
 import schema from "../schema.js";
 import { $, el, fill } from "../shared/dom.js";
 import { field, optionsOf, valuesOf } from "../shared/fields.js";
 import { controlOf, fieldOf } from "../shared/problems.js";
+import { lineVoltage } from "../shared/typed.js";
 
 const form = $("options");
 
@@ -53,6 +54,33 @@ const READING = optionsOf(schema.reading, {
   },
 });
 
+const WIRING = optionsOf(
+  schema.wiring,
+  {
+    load_meaning: {
+      label: "A load's power is",
+      placeholder: "Not known",
+      choices: {
+        peak: "Its own peak",
+        coincident: "Its part of the network's peak",
+        mean: "Its mean over a year",
+      },
+    },
+    voltage_v: { label: "Line voltage, V", placeholder: "as in the files", parse: lineVoltage },
+    medium_voltage_kv: { label: "Medium voltage, kV", placeholder: "as in the files" },
+    frequency_hz: { label: "Frequency, Hz", placeholder: "As in the files" },
+  },
+  "wiring.",
+);
+
+/** `spec` and `wiring`, each undefined where it is the default. */
+export function fittingOptions() {
+  const spec = $("kind").value ? { kind: $("kind").value } : undefined;
+  if (!$("wiring").checked) return { spec, wiring: false };
+  const known = valuesOf(WIRING, (key) => $(key).value.trim());
+  return { spec, wiring: Object.keys(known).length ? known : undefined };
+}
+
 /** Those that are set. A space may be the separator. */
 export const readingOptions = () =>
   valuesOf(READING, (key) => (key === "separator" ? $(key).value : $(key).value.trim()));
@@ -84,4 +112,8 @@ function openLoops() {
 fill(
   $("reading-fields"),
   READING.map((option) => field(option, { named: true })),
+);
+fill(
+  $("wiring-fields"),
+  WIRING.map((option) => field(option)),
 );

@@ -1,8 +1,10 @@
 // What was read from the files, and what cleaning made of it.
 
-import { $, el, fill } from "../shared/dom.js";
+import { fetchFile } from "../shared/api.js";
+import { $, el, fill, saveFile } from "../shared/dom.js";
 import { fixed, plural, sum } from "../shared/numbers.js";
 import { folded, hint, pathText, table, terms, toolbar, warnings } from "../shared/parts.js";
+import { Task } from "../shared/task.js";
 import { drawings } from "./networks.js";
 import { askedOptions } from "./options.js";
 
@@ -22,10 +24,28 @@ const FILE_COLUMNS = [
   { title: "Notes", cell: (file) => hint(file.notes.join(" ")) },
 ];
 
+const FORMATS = {
+  pandapower: "pandapower",
+  opendss: "OpenDSS",
+  power_grid_model: "power-grid-model",
+  matpower: "MATPOWER",
+  summary: "Summary",
+};
+
+const saving = new Task(el("div", {}));
+
 export const isImplausible = (text) => text.startsWith("The result is implausible");
 
-/** From the response of /networks/read. An implausible reading waits for `fitAnyway`. */
-export function showReading(read, fitAnyway) {
+export function clearReading() {
+  saving.stop();
+  $("read").hidden = true;
+}
+
+/**
+ * From the response of /networks/read. An implausible reading waits for `fitAnyway`.
+ * `upload` gives the form that asks for the same networks in a format.
+ */
+export function showReading(read, { fitAnyway, upload }) {
   const alarms = read.warnings.filter(isImplausible);
   const anyway = el("button", { onclick: fitAnyway }, "Fit it anyway");
   anyway.addEventListener("click", () => anyway.remove());
@@ -33,7 +53,8 @@ export function showReading(read, fitAnyway) {
   const fixes = askedOptions(read.warnings);
   fill(
     $("read"),
-    toolbar("What was read"),
+    toolbar("What was read", read.networks.length > 0 && saver(upload)),
+    saving.status,
     alarms.length > 0 &&
       el(
         "div",
@@ -64,4 +85,16 @@ function cleaningText(cleaning) {
   const done = Object.entries(CLEANING).filter(([name]) => cleaning[name]);
   if (!done.length) return "Cleaning changed nothing.";
   return `Cleaning ${new Intl.ListFormat("en").format(done.map(([name, say]) => say(cleaning[name])))}.`;
+}
+
+/** The cleaned networks in a solver's format, so that one study runs on them and on grids. */
+function saver(upload) {
+  const options = Object.entries(FORMATS).map(([value, text]) => el("option", { value }, text));
+  const list = el("select", { "aria-label": "Format of the networks" }, options);
+  const save = () =>
+    saving.run("Writing the networks", async (job) => {
+      const { name, blob } = await fetchFile(job, "networks/read", upload(list.value));
+      saveFile(name, blob);
+    });
+  return el("div", { class: "beside" }, list, el("button", { onclick: save }, "Save the networks"));
 }

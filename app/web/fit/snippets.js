@@ -4,7 +4,7 @@ import { blocks, curl, invoke, keywords, python, pythonClient, shell } from "../
 import { chosenFiles, chosenPaths } from "./files.js";
 
 /** `check` holds the check's own options, or is null where the files allow no check. */
-export function fitSnippets(reading, spec, check) {
+export function fitSnippets(reading, fitting, check) {
   const paths = chosenFiles().map(([path]) => path);
   const where = "# Run this in the folder that holds what you added";
   const upload = (route, options, target) =>
@@ -15,21 +15,22 @@ export function fitSnippets(reading, spec, check) {
     ]);
   const report = check && { ...reading, ...check, format: "html" };
   const { model: _, ...reportFields } = report ?? {};
+  const model = report?.holdout ? [] : ['model=fit["model"]'];
 
   return {
     curl: blocks(
-      `${where}\n${upload("fit/files", { ...reading, spec }, "fit.json")}`,
+      `${where}\n${upload("fit/files", { ...reading, ...fitting }, "fit.json")}`,
       report &&
-        `# The check, by the model_id in fit.json\n${upload("check/files", report, "check.html")}`,
+        `# ${report.holdout ? "The held-out test" : "The check, by the model_id in fit.json"}\n${upload("check/files", report, "check.html")}`,
     ),
     Python: blocks(
       "import json\nfrom pathlib import Path",
       ...pythonClient(),
       `${where}\nfiles = ${python(chosenPaths())}\n` +
-        `${invoke("fit = client.fit", ["files", ...keywords({ ...reading, spec })])}\n` +
+        `${invoke("fit = client.fit", ["files", ...keywords({ ...reading, ...fitting })])}\n` +
         'Path("model.json").write_text(json.dumps(fit["model"]))',
       report &&
-        `${invoke("report = client.check", ["files", 'model=fit["model"]', ...keywords(reportFields)])}\n` +
+        `${invoke("report = client.check", ["files", ...model, ...keywords(reportFields)])}\n` +
           'Path("check.html").write_text(report, encoding="utf-8")',
     ),
   };

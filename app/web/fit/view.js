@@ -1,17 +1,17 @@
 // The view of the user's own networks: read them, fit them, then check the fit.
 
 import { fetchJson, uploadForm } from "../shared/api.js";
-import { CHECK_SEED, clearCheck, runCheck } from "./check.js";
+import { clearCheck, runCheck } from "./check.js";
 import { showCode } from "../shared/code.js";
 import { $, el, onSubmit } from "../shared/dom.js";
 import { chosenFiles, onFiles } from "./files.js";
 import { showFitted } from "./model.js";
 import { keepModel } from "../shared/models.js";
 import { plural } from "../shared/numbers.js";
-import { askedOptions, readingOptions } from "./options.js";
+import { askedOptions, fittingOptions, readingOptions } from "./options.js";
 import { Refusal } from "../shared/problems.js";
 import { forgetTablesOutside, showTables } from "./tables.js";
-import { isImplausible, showReading } from "./reading.js";
+import { clearReading, isImplausible, showReading } from "./reading.js";
 import { fitSnippets } from "./snippets.js";
 import { Task } from "../shared/task.js";
 
@@ -25,8 +25,10 @@ const refit = new Task(refitStatus);
 function clear() {
   for (const running of [task, refit]) running.stop();
   clearCheck();
+  clearReading();
   askedOptions([]);
-  for (const id of ["read", "previews", "fitted", "fit-code"]) $(id).hidden = true;
+  for (const id of ["previews", "fitted", "fit-code"]) $(id).hidden = true;
+  $("wiring-options").hidden = !$("wiring").checked;
   $("fit-intro").hidden = chosenFiles().length > 0;
 }
 
@@ -35,11 +37,13 @@ function start() {
   task.run("Reading the files", async (job) => {
     const files = chosenFiles();
     if (!files.length) throw new Refusal([{ loc: [], msg: "Add the files to fit first." }]);
-    const reading = readingOptions();
+    const [reading, fitting] = [readingOptions(), fittingOptions()];
     const read = await readFiles(job, uploadForm(files, reading));
-    const spec = $("kind").value ? { kind: $("kind").value } : undefined;
-    const fit = (next) => fitModel(next, { files, reading, read }, spec);
-    showReading(read, () => task.run("Fitting the models", fit));
+    const fit = (next) => fitModel(next, { files, reading, read }, fitting);
+    showReading(read, {
+      fitAnyway: () => task.run("Fitting the models", fit),
+      upload: (format) => uploadForm(files, { ...reading, format }),
+    });
     showTables(read.files, { doubtful: read.warnings.length > 0 });
     if (read.warnings.some(isImplausible)) return;
     job.step("Fitting the models");
@@ -61,9 +65,9 @@ async function readFiles(job, form) {
 }
 
 /** Without `rivals`, they are the candidates of this fit. */
-async function fitModel(job, data, spec, rivals) {
+async function fitModel(job, data, fitting, rivals) {
   const { files, reading, read } = data;
-  const fit = await fetchJson(job, "fit/files", uploadForm(files, { ...reading, spec }));
+  const fit = await fetchJson(job, "fit/files", uploadForm(files, { ...reading, ...fitting }));
   const entry = keepModel(fit, `Fit to ${plural(fit.data.networks, "network")}`);
   rivals ??= fit.candidates;
   showFitted({
@@ -72,12 +76,14 @@ async function fitModel(job, data, spec, rivals) {
     rivals,
     notes: fit.warnings.filter((text) => !read.warnings.includes(text)),
     choose: (rival) =>
-      refit.run("Fitting that candidate", (next) => fitModel(next, data, rival, rivals)),
+      refit.run("Fitting that candidate", (next) =>
+        fitModel(next, data, { ...fitting, spec: rival }, rivals),
+      ),
   });
   $("fitted").firstChild.after(refitStatus);
-  const check = read.cleaning && { model: fit.model_id, seed: CHECK_SEED };
-  showCode($("fit-code"), fitSnippets(reading, spec, check));
-  if (check) runCheck(files, reading, fit.model);
+  const showSnippets = (check) => showCode($("fit-code"), fitSnippets(reading, fitting, check));
+  if (read.cleaning) runCheck({ files, reading, fitting, fit, onCheck: showSnippets });
+  else showSnippets(null);
 }
 
 const refresh = () => (chosenFiles().length ? start() : clear());

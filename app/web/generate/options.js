@@ -4,13 +4,8 @@ import schema from "../schema.js";
 import { $, el, fill } from "../shared/dom.js";
 import { field, optionsOf } from "../shared/fields.js";
 import { fixed } from "../shared/numbers.js";
-import { Refusal } from "../shared/problems.js";
-import { realNumber } from "../shared/typed.js";
+import { lineVoltage, realNumber } from "../shared/typed.js";
 import { COLUMNS, COLUMN_NAMES, RURAL_M, SUBURBAN_M, columnTitle } from "./columns.js";
-
-/** Line to line, for the usual voltages from a phase to the neutral. */
-const LINE_TO_LINE = { 110: 190, 115: 200, 120: 208, 127: 220 };
-const LOWEST_VOLTAGE = 190;
 
 const [LOAD, SUPPLY, LIMITS, OTHER] = ["Load, PV and charging", "Supply", "Equipment", "Other"];
 
@@ -41,7 +36,7 @@ export const ELECTRICAL = optionsOf(schema.electrical, {
     kind: "choice",
     placeholder: "Default",
     options: ["learned", "designed"],
-    choices: { learned: "Learned from real networks", designed: "Designed to the limits below" },
+    choices: { learned: "Learned", designed: "Designed to the limits below" },
   },
   max_drop_percent: { part: LIMITS, label: "Drop limit, %" },
   max_loading_percent: { part: LIMITS, label: "Loading limit, %" },
@@ -115,19 +110,6 @@ export const FINDING = optionsOf(
     },
   },
 );
-
-/** A supply is often named by both of its voltages, as in 220/127, or by the lower one alone. */
-function lineVoltage(text, { key }) {
-  const pair = /^(\d+)\s*(?:V|Y)?\s*\/\s*(\d+)\s*V?$/i.exec(text);
-  const volts = pair ? Math.max(pair[1], pair[2]) : realNumber(key, text);
-  if (pair) throw Refusal.at(key, `Give only the line-to-line voltage: ${volts} for ${text}.`);
-  if (volts >= LOWEST_VOLTAGE || volts < 100) return volts;
-  const line = LINE_TO_LINE[volts] ?? Math.round(volts * Math.sqrt(3));
-  throw Refusal.at(
-    key,
-    `Give the line-to-line voltage. With ${volts} V from phase to neutral, that is ${line}.`,
-  );
-}
 
 const LABELS = new Map([
   ...Object.entries(COLUMNS).map(([name, { label }]) => [name, label]),

@@ -48,11 +48,17 @@ export function showModel(entry) {
     !entry && option("", "Choose a model"),
     group(
       "Presets",
-      presets.map(({ name }) => option(name, name)),
+      presets.filter((m) => !m.superseded_by).map(({ name }) => option(name, name)),
     ),
     group(
       "Your models",
       own.map((m) => option(m.model_id, `${m.label} (${m.model_id.slice(0, 6)})`)),
+    ),
+    group(
+      "Superseded",
+      presets
+        .filter((m) => m.superseded_by)
+        .map(({ name }) => option(name, `${name} (superseded)`)),
     ),
   );
   $("model").value = entry?.name ?? entry?.model_id ?? "";
@@ -60,7 +66,21 @@ export function showModel(entry) {
   $("model-description").textContent = entry
     ? (entry.description ?? "Kept in this browser. Save it to use it elsewhere.")
     : "";
+  fill($("successor"), entry?.superseded_by && successor(entry.superseded_by));
   fill($("model-about"), entry?.name && about(entry));
+}
+
+function successor(name) {
+  const use = () => {
+    go({ model: name, grid: null });
+    $("model").focus();
+  };
+  return el(
+    "p",
+    { class: "warnings" },
+    "Superseded: its grids are all built to one standard, so none is weak. ",
+    el("button", { type: "button", class: "link", onclick: use }, `Use ${name}`),
+  );
 }
 
 function about({ source, credit, caveats }) {
@@ -80,7 +100,7 @@ onAddress((address) => {
   if ($("size").value) $("measure").value = address.vertices ? "vertices" : "consumers";
   $("seed").value = address.seed;
   $("electrical").checked = address.electrical !== "false";
-  $("wired").hidden = !$("electrical").checked;
+  $("wired").hidden = $("wiring-source").hidden = !$("electrical").checked;
   for (const { key } of WIRED) setControl($(key), address[key]);
   $("where").dataset.was = address.where ?? "";
   $("weakest_by").closest(".field").hidden = !address.weakest_of;

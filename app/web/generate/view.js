@@ -11,6 +11,7 @@ import { findModel, referenceTo } from "../shared/models.js";
 import { warnings } from "../shared/parts.js";
 import { Task } from "../shared/task.js";
 import { wholeNumber } from "../shared/typed.js";
+import { showDefaults } from "./defaults.js";
 import { markTrees, showDistributions } from "./distributions.js";
 import { downloadRequest } from "./download.js";
 import { isNews } from "./enlarged.js";
@@ -60,6 +61,7 @@ async function generate(job, address) {
   } finally {
     if (!job.signal.aborted) {
       showModel(entry);
+      showDefaults(entry, address);
       showDistributions(entry);
     }
   }

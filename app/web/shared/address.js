@@ -1,14 +1,24 @@
 // The URL's query is the state of the page: controls write to it, and views are drawn from it.
 
-const OPENING = { model: "danish-lv", consumers: "20-80", seed: "1" };
+import schema from "../schema.js";
+
+const OPENING = { model: "brazil-lv-2", consumers: "20-80", seed: "1" };
+/** The API's default, and so what a link has always meant when it names no model. */
+const UNNAMED_MODEL = "danish-lv";
+const GRID_NAMES = [
+  ...["seed", "consumers", "vertices", "start", "grid", "electrical", "layout", "format", "count"],
+  ...Object.keys(schema.electrical),
+];
 const listeners = [];
 
 /** A URL that names no grids opens on some that are worth a look. */
 export function current() {
   const query = Object.fromEntries(new URLSearchParams(location.search));
-  const { model, seed } = OPENING;
-  const named = ["model", "seed", "consumers", "vertices"].some((name) => name in query);
-  return { ...(named ? { model, seed } : OPENING), ...query };
+  const has = (names) => names.some((name) => name in query);
+  const model = has(GRID_NAMES) ? UNNAMED_MODEL : OPENING.model;
+  const { seed } = OPENING;
+  const named = has(["model", "seed", "consumers", "vertices"]);
+  return { ...(named ? { model, seed } : { ...OPENING, model }), ...query };
 }
 
 /** An empty or null value removes a name. */
