@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from app.readers.options import ROLES_OF
+from app.schemas.demand_fit import DemandFitOptions
 from app.schemas.electrical import ElectricalOptions
 from app.schemas.export import SOLVER_FORMATS, ExportOptions
 from app.schemas.finding import AREAS
@@ -17,6 +18,7 @@ from app.writers.summary import COLUMNS
 _OPTIONS: dict[str, type[BaseModel]] = {
     "electrical": ElectricalOptions,
     "export": ExportOptions,
+    "meters": DemandFitOptions,
     "profiles": GridProfileOptions,
     "reading": UploadOptions,
     "wiring": WiringOptions,

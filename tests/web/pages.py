@@ -90,6 +90,11 @@ def facts(scope):
     return dict(zip(terms, values, strict=True))
 
 
+def column(page, label, n):
+    cells = page.get_by_role("group", name=label, exact=True).locator(f"td:nth-child({n})")
+    return [float(text.replace(",", "").replace("−", "-")) for text in cells.all_inner_texts()]
+
+
 def was_read(page):
     expect(page.locator("#read")).to_be_visible()
     return facts(page.locator("#read"))

@@ -13,6 +13,7 @@ from tests.web.pages import (
     EXAMPLE,
     MARKUP,
     api_grids,
+    column,
     download,
     drawn_grids,
     enter,
@@ -21,11 +22,6 @@ from tests.web.pages import (
     upload,
     was_read,
 )
-
-
-def column(page, label, n):
-    cells = page.get_by_role("group", name=label, exact=True).locator(f"td:nth-child({n})")
-    return [float(text.replace(",", "").replace("−", "-")) for text in cells.all_inner_texts()]
 
 
 def drop(page, *paths):
@@ -103,11 +99,12 @@ def test_markup_in_names_stays_text_and_messages_lead_to_their_options(watched, 
     page.set_input_files("#files", upload(f"{MARKUP}.csv", table))
     expect(page.locator("#file-list")).to_contain_text(f"{MARKUP}.csv")
 
-    press(page, "Set root")
+    press(page, "Set “Transformer's bus”")
     expect(page.locator("#root")).to_be_focused()
     enter(page, "#root", MARKUP)
     expect(page.get_by_role("alert")).to_contain_text("loop")
     expect(page.get_by_role("alert")).to_contain_text(MARKUP)
+    expect(page.get_by_role("alert")).to_contain_text("set “Loops” to “Open each at its far end”")
     assert page.locator("main img, main b").count() == 0
     press(page, "Open the loops")
 

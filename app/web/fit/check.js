@@ -79,8 +79,7 @@ function basis({ holdout, networks, runs }) {
   return holdout
     ? `A model was fitted anew to ${plural(holdout.fitted_networks, "network")}, and ${grids} from it ` +
         `are judged on the ${fixed(holdout.judged_networks)} that it has not seen.`
-    : `${grids} are judged on the ${plural(networks, "network")} that the model was fitted to, ` +
-        "which flatters it. The held-out test does not.";
+    : `${grids} are judged on the ${plural(networks, "network")} that the model was fitted to.`;
 }
 
 function show(check) {

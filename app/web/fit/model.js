@@ -5,6 +5,7 @@ import { titleOf } from "../shared/fields.js";
 import { saveModel } from "../shared/models.js";
 import { brief, fixed } from "../shared/numbers.js";
 import { folded, hint, table, terms, toolbar, warnings } from "../shared/parts.js";
+import { inPageWords } from "./options.js";
 import { useModel } from "../generate/settings.js";
 
 const RIVALS_SHOWN = 5;
@@ -22,7 +23,7 @@ const WIRING_COLUMNS = [
     title: "Source",
     cell: ({ source }) => el("span", { class: source === "learned" ? "tag" : "tag warn" }, source),
   },
-  { title: "How", cell: ({ note }) => hint(note) },
+  { title: "How", cell: ({ note }) => hint(inPageWords(note)) },
 ];
 
 function wiringInBrief({ wiring, model }) {
@@ -89,7 +90,7 @@ export function showFitted({ fit, entry, rivals, notes, choose }) {
     warnings(notes.filter((text) => !aboutErrors(text))),
     fit.wiring && [
       el("h3", { class: "part" }, "Wiring"),
-      table("Wiring", WIRING_COLUMNS, fit.wiring),
+      el("div", { class: "whole" }, table("Wiring", WIRING_COLUMNS, fit.wiring)),
     ],
     el("h3", { class: "part" }, "Shape"),
     table("Candidates", columns, leading, isChosen),

@@ -2,7 +2,7 @@
 
 import schema from "../schema.js";
 import { $, el, fill } from "../shared/dom.js";
-import { field, optionsOf, valuesOf } from "../shared/fields.js";
+import { field, optionsOf, rewording, valuesOf } from "../shared/fields.js";
 import { controlOf, fieldOf } from "../shared/problems.js";
 import { lineVoltage } from "../shared/typed.js";
 
@@ -16,7 +16,7 @@ const READING = optionsOf(schema.reading, {
     choices: { error: "Refuse them", split: "Each starts a network" },
   },
   length_unit: { label: "Unit of bare lengths", placeholder: "Leave such lengths out" },
-  columns: { label: "Meaning of columns", placeholder: '{"from": "Upper", "to": "Lower"}' },
+  columns: { label: "Roles in all tables", placeholder: '{"from": "Upper", "to": "Lower"}' },
   tables: {
     label: "Corrections to tables",
     placeholder: '{"grid.xlsx#Meters": {"kind": "loads"}}',
@@ -47,7 +47,7 @@ const READING = optionsOf(schema.reading, {
   },
   encoding: { label: "Text encoding", placeholder: "detected" },
   master: { label: "First OpenDSS file", placeholder: "detected" },
-  low_voltage_kv: { label: "Low voltage up to" },
+  low_voltage_kv: { label: "Low voltage up to, kV" },
   clean: {
     label: "Cleaning",
     choices: { true: "Keep consumers and junctions", false: "Keep every bus" },
@@ -73,6 +73,12 @@ const WIRING = optionsOf(
   "wiring.",
 );
 
+export const inPageWords = rewording([
+  ...READING,
+  ...WIRING,
+  { name: "wiring", label: "What you know of the wiring" },
+]);
+
 /** `spec` and `wiring`, each undefined where it is the default. */
 export function fittingOptions() {
   const spec = $("kind").value ? { kind: $("kind").value } : undefined;
@@ -94,7 +100,7 @@ export function askedOptions(messages) {
   return asked.map(({ name }) =>
     name === "loops"
       ? el("button", { onclick: openLoops }, "Open the loops")
-      : el("button", { onclick: () => reveal(name) }, `Set ${name.replaceAll("_", " ")}`),
+      : el("button", { onclick: () => reveal(name) }, `Set ${inPageWords(`"${name}"`)}`),
   );
 }
 

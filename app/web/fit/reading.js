@@ -6,7 +6,7 @@ import { fixed, plural, sum } from "../shared/numbers.js";
 import { folded, hint, pathText, table, terms, toolbar, warnings } from "../shared/parts.js";
 import { Task } from "../shared/task.js";
 import { drawings } from "./networks.js";
-import { askedOptions } from "./options.js";
+import { askedOptions, inPageWords } from "./options.js";
 
 const CLEANING = {
   networks_skipped: (n) => `skipped ${plural(n, "network")} with no consumer`,
@@ -21,7 +21,7 @@ const FILE_COLUMNS = [
   { title: "File", cell: (file) => pathText(file.name) },
   { title: "Read as", cell: (file) => file.format ?? "left out" },
   { title: "Networks", number: true, cell: (file) => fixed(file.networks) },
-  { title: "Notes", cell: (file) => hint(file.notes.join(" ")) },
+  { title: "Notes", cell: (file) => hint(inPageWords(file.notes.join(" "))) },
 ];
 
 const FORMATS = {
@@ -59,10 +59,10 @@ export function showReading(read, { fitAnyway, upload }) {
       el(
         "div",
         { class: "problem", role: "alert" },
-        alarms.map((text) => el("p", {}, text)),
+        alarms.map((text) => el("p", {}, inPageWords(text))),
         anyway,
       ),
-    warnings(read.warnings.filter((text) => !isImplausible(text))),
+    warnings(read.warnings.filter((text) => !isImplausible(text)).map(inPageWords)),
     fixes.length > 0 && el("div", { class: "actions" }, fixes),
     terms("tiles", [
       ["Networks", total((row) => row.generation === 0)],

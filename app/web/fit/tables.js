@@ -11,10 +11,13 @@ const [FEW, SEVERAL] = [2, 8];
 let shown = [];
 
 /** From the `files` of a response. */
-export function showTables(files, { doubtful = false } = {}) {
+export function showTables(files, { doubtful, warnings = [] }) {
   shown = files.flatMap((file) => file.tables);
+  const isNamed = ({ id, sheet }) => warnings.some((text) => text.includes(sheet ?? id));
   const isOpen = (table, n) =>
-    shown.length <= FEW || correctionOf(table.id) || (n < SEVERAL && (doubtful || table.inferred));
+    shown.length <= FEW ||
+    correctionOf(table.id) ||
+    (n < SEVERAL && (doubtful || table.inferred || isNamed(table)));
   fill(
     $("previews"),
     toolbar("Your tables"),

@@ -8,7 +8,7 @@ import { chosenFiles, onFiles } from "./files.js";
 import { showFitted } from "./model.js";
 import { keepModel } from "../shared/models.js";
 import { plural } from "../shared/numbers.js";
-import { askedOptions, fittingOptions, readingOptions } from "./options.js";
+import { askedOptions, fittingOptions, inPageWords, readingOptions } from "./options.js";
 import { Refusal } from "../shared/problems.js";
 import { forgetTablesOutside, showTables } from "./tables.js";
 import { clearReading, isImplausible, showReading } from "./reading.js";
@@ -17,7 +17,8 @@ import { Task } from "../shared/task.js";
 
 const task = new Task($("fit-status"), {
   form: $("options"),
-  fixes: (problems) => askedOptions(problems.map(({ msg }) => msg)),
+  reword: inPageWords,
+  fixes: askedOptions,
 });
 const refitStatus = el("div", {});
 const refit = new Task(refitStatus);
@@ -44,7 +45,10 @@ function start() {
       fitAnyway: () => task.run("Fitting the models", fit),
       upload: (format) => uploadForm(files, { ...reading, format }),
     });
-    showTables(read.files, { doubtful: read.warnings.length > 0 });
+    showTables(read.files, {
+      doubtful: read.warnings.some(isImplausible),
+      warnings: read.warnings,
+    });
     if (read.warnings.some(isImplausible)) return;
     job.step("Fitting the models");
     await fit(job);
@@ -74,7 +78,7 @@ async function fitModel(job, data, fitting, rivals) {
     fit,
     entry,
     rivals,
-    notes: fit.warnings.filter((text) => !read.warnings.includes(text)),
+    notes: fit.warnings.filter((text) => !read.warnings.includes(text)).map(inPageWords),
     choose: (rival) =>
       refit.run("Fitting that candidate", (next) =>
         fitModel(next, data, { ...fitting, spec: rival }, rivals),

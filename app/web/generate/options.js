@@ -2,10 +2,11 @@
 
 import schema from "../schema.js";
 import { $, el, fill } from "../shared/dom.js";
-import { field, optionsOf } from "../shared/fields.js";
+import { field, optionsOf, rewording } from "../shared/fields.js";
 import { fixed } from "../shared/numbers.js";
 import { lineVoltage, realNumber } from "../shared/typed.js";
 import { COLUMNS, COLUMN_NAMES, RURAL_M, SUBURBAN_M, columnTitle } from "./columns.js";
+import { demandReference } from "./meters.js";
 
 const [LOAD, SUPPLY, LIMITS, OTHER] = ["Load, PV and charging", "Supply", "Equipment", "Other"];
 
@@ -58,7 +59,7 @@ export const PROFILES = optionsOf(
     start: { label: "First day" },
     days: {},
     step_minutes: { label: "Step, minutes" },
-    demand: { label: "Demand model" },
+    demand: { label: "Demand model", parse: demandReference },
     latitude: { label: "Latitude, ° north" },
     clear_sky_index: { label: "Clear sky, 0.2 to 1", placeholder: "typical" },
   },
@@ -111,16 +112,15 @@ export const FINDING = optionsOf(
   },
 );
 
-const LABELS = new Map([
-  ...Object.entries(COLUMNS).map(([name, { label }]) => [name, label]),
-  ...[...ELECTRICAL, ...FINDING, ...PROFILES].map(({ name, label }) => [name, label.split(",")[0]]),
-]);
-
-/** A message from the server, with each option called what its field is called. */
-export const inPageWords = (text) =>
-  text.replace(/["']?\b(?:electrical\.|profiles\.)?([a-z]+(?:_[a-z]+)+)\b["']?/g, (found, name) =>
-    LABELS.has(name) ? `“${LABELS.get(name)}”` : found,
-  );
+export const inPageWords = rewording(
+  [
+    ...COLUMN_NAMES.map((name) => ({ name, ...COLUMNS[name] })),
+    ...ELECTRICAL,
+    ...FINDING,
+    ...PROFILES.filter(({ name }) => name !== "start"),
+  ],
+  { bare: true },
+);
 
 function fieldset(title) {
   const fields = ELECTRICAL.filter(({ part = OTHER }) => part === title).map((o) => field(o));

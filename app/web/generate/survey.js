@@ -80,7 +80,7 @@ function draw(axes) {
     conditions.length > 0 &&
       `${fixed(rows.filter(matches).length)} meet your conditions; the rest are grey.`,
     plotted.length < rows.length &&
-      `${fixed(rows.length - plotted.length)} have no value, as where the power flow does not converge, and are left out.`,
+      `Left out, for want of a value or of a solved power flow: ${fixed(rows.length - plotted.length)}.`,
   ];
   const key = [voltageRamp("Worst voltage, pu"), el("li", { class: "worst" }, "grids on screen")];
   fill(

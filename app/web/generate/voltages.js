@@ -65,7 +65,6 @@ export function voltageChart({ tree, flow, electrical }, height, chosen, choose)
     const faint = chosen ? "faint" : "";
     const text = `bus ${worst.vertex}, phase ${worst.phase}: ${fixed(worst.voltage, 3)} pu`;
     return [
-      voltageLimits(x, y),
       cables(
         all.filter((v) => !tree.offspring[v]),
         `thin ${faint}`,
@@ -75,6 +74,7 @@ export function voltageChart({ tree, flow, electrical }, height, chosen, choose)
         faint,
       ),
       chosen > 0 && cables(routeOf(tree, chosen), "bold"),
+      voltageLimits(x, y),
       callout(x, x(distance[worst.vertex]), y(worst.voltage), text, worst.voltage === low),
     ];
   });

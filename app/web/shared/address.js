@@ -2,11 +2,11 @@
 
 import schema from "../schema.js";
 
-const OPENING = { model: "brazil-lv-2", consumers: "20-80", seed: "1" };
-/** The API's default, and so what a link has always meant when it names no model. */
-const UNNAMED_MODEL = "danish-lv";
+const OPENING = { model: "brazil-lv-2", consumers: "20-60", seed: "1" };
+/** What a link that is about grids has always meant by the names that it leaves out. */
+const UNNAMED = { model: "danish-lv", consumers: "20-80", seed: "1" };
 const GRID_NAMES = [
-  ...["seed", "consumers", "vertices", "start", "grid", "electrical", "layout", "format", "count"],
+  ...["start", "grid", "electrical", "layout", "format", "count"],
   ...Object.keys(schema.electrical),
 ];
 const listeners = [];
@@ -15,10 +15,9 @@ const listeners = [];
 export function current() {
   const query = Object.fromEntries(new URLSearchParams(location.search));
   const has = (names) => names.some((name) => name in query);
-  const model = has(GRID_NAMES) ? UNNAMED_MODEL : OPENING.model;
-  const { seed } = OPENING;
-  const named = has(["model", "seed", "consumers", "vertices"]);
-  return { ...(named ? { model, seed } : { ...OPENING, model }), ...query };
+  const { consumers, ...anySize } = UNNAMED;
+  if (has(["model", "seed", "consumers", "vertices"])) return { ...anySize, ...query };
+  return { ...(has(GRID_NAMES) ? UNNAMED : OPENING), ...query };
 }
 
 /** An empty or null value removes a name. */

@@ -88,3 +88,24 @@ function parse(text, { key, kind, choices, placeholder }) {
     throw Refusal.at(key, `Write this as JSON${placeholder ? `, such as ${placeholder}` : ""}.`);
   }
 }
+
+/**
+ * Returns a function that puts a server's message in the page's words. An option's name in double
+ * quotes becomes its label, and a value that it is set "to" becomes that choice's text. With
+ * `bare`, so does any name that has an underscore. Names from files come in single quotes, so
+ * messages about files go without it.
+ */
+export function rewording(options, { bare = false } = {}) {
+  const named = new Map(options.map((option) => [option.name, option]));
+  const labelOf = (name) => `“${named.get(name).label.replace(/, [^,]*$/, "")}”`;
+  const inQuotes = (found, name, setting = "", value) => {
+    if (!named.has(name)) return found;
+    const text = named.get(name).texts?.[value];
+    return labelOf(name) + (text ? ` to “${text}”` : setting);
+  };
+  const alone = (found, name) => (bare && named.has(name) ? labelOf(name) : found);
+  return (text) =>
+    text
+      .replace(/"(\w+)"(?!:)( to "?(\w+)"?)?/g, inQuotes)
+      .replace(/'?\b(?:electrical\.|profiles\.)?([a-z]+(?:_[a-z]+)+)\b'?/g, alone);
+}

@@ -10,7 +10,7 @@ export class Task {
 
   /**
    * Errors go beside the fields of `form`, or else in `status`. `reword` may change their text,
-   * and `fixes` may add buttons.
+   * and `fixes` may give buttons for the messages as they were sent.
    */
   constructor(status, { form = null, reword = (text) => text, fixes = () => [] } = {}) {
     Object.assign(this, { status, form, reword, fixes });
@@ -61,11 +61,11 @@ export class Task {
         passing: true,
       });
     }
-    const reworded = error.problems.map((p) => ({ ...p, msg: this.reword(p.msg) }));
-    const rest = placeProblems(this.form, reworded);
+    const worded = error.problems.map((p) => ({ ...p, msg: this.reword(p.msg), sent: p.msg }));
+    const rest = placeProblems(this.form, worded);
     if (!rest.length) return;
     const lines = rest.map(({ msg }) => el("p", {}, msg));
-    const buttons = [this.fixes(rest), error.passing && again];
+    const buttons = [this.fixes(rest.map(({ sent }) => sent)), error.passing && again];
     fill(this.status, el("div", { class: "problem", role: "alert" }, lines, buttons));
   }
 }

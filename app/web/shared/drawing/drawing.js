@@ -14,7 +14,9 @@ const ROOM_FOR_NAMES = 15;
  */
 export function draw({ tree, flow }, placed, camera, { names = false, chosen = null } = {}) {
   const { x, y, room } = placed;
-  const dot = round(clamp((flow ? 0.42 : 0.36) * room, names ? 2.2 : 1.6, names ? 6.5 : 4.4));
+  const dot = round(
+    clamp((flow ? 0.42 : 0.36) * room, tree.size > 400 ? 1.6 : 2.2, names ? 6.5 : 4.4),
+  );
   const inSight = (v) =>
     x[v] >= -dot && y[v] >= -dot && x[v] <= camera.width + dot && y[v] <= camera.height + dot;
   const buses = [...tree.parents.keys()].filter((v) => v > 0 && inSight(v));
@@ -58,7 +60,7 @@ function joined(vertices, keyOf, pathOf) {
 
 /** Siblings share a stretch of the drawing, so the most loaded cables go on top. */
 function cables(tree, flow, placed, large) {
-  const thinnest = clamp(0.14 * placed.room, large ? 0.5 : 0.25, large ? 1.6 : 1.2);
+  const thinnest = clamp(0.18 * placed.room, large ? 0.5 : 0.25, large ? 1.6 : 1.2);
   const heaviest = large ? 5 : 3;
   const keyOf = (v) => {
     const weight =
@@ -86,9 +88,13 @@ function dots(tree, flow, { x, y }, buses, dot) {
   );
 }
 
-function worstBus({ vertex, voltage }, { x, y }, { width }, radius, named) {
+function worstBus({ vertex, voltage }, { x, y, room }, { width }, radius, named) {
   const [cx, cy] = [x[vertex], y[vertex]];
-  const place = { x: clamp(cx, 70, width - 70), y: cy + radius + 14, "text-anchor": "middle" };
+  const place = {
+    x: clamp(cx, 70, width - 70),
+    y: cy + radius + (room < ROOM_FOR_NAMES ? 14 : 28),
+    "text-anchor": "middle",
+  };
   const text = `bus ${vertex}: ${fixed(voltage, 3)} pu`;
   return [
     svg("circle", { class: "worst", cx, cy, r: radius }),

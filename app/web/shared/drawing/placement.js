@@ -23,7 +23,7 @@ function radialSpan(tree, { width, height, zoom }) {
 
 /** Zooming spreads the rows only until they are clear of each other. A large drawing has room for names. */
 function rowsSpan(tree, { width, height, zoom }) {
-  const whole = Math.max(height - (height > 260 ? 80 : 30), 1);
+  const whole = Math.max(height - (height > 260 ? 84 : 30), 1);
   const tall = Math.min(whole * zoom, Math.max(whole, WIDEST_ROW * tree.height));
   const wide =
     Math.min(Math.max(width - (width > 500 ? 60 : 20), 1), WIDEST_COLUMN * tree.consumers) * zoom;
