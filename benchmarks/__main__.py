@@ -6,7 +6,16 @@ import subprocess
 import sys
 
 NAMES = [
-    *("sampling", "fitting", "reading", "realism", "wiring", "solvers", "exports"),
+    *(
+        "sampling",
+        "fitting",
+        "reading",
+        "realism",
+        "wiring",
+        "wiring_realism",
+        "solvers",
+        "exports",
+    ),
     *("demand", "demand_realism", "pv_and_charging", "days"),
     *("serving", "limits", "soak"),
 ]
