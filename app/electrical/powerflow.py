@@ -18,6 +18,7 @@ ROTATION: Phasors = np.exp(-2j * np.pi / 3 * np.arange(3))
 TOLERANCE_PU = 2e-5
 MOST_SWEEPS = 40
 COLLAPSE_PU = 0.3
+_SMALL_BATCH, _FEW = 1000, 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,26 +42,10 @@ def solve(wired: WiredTrees, power_va: Phasors | None = None) -> PowerFlow:
 
     A grid stops changing once it has converged, so its batch cannot affect its result.
     """
-    forest, sums, branches = wired.forest, wired.sums, wired.branches
+    forest, branches = wired.forest, wired.branches
     power_va = wired.consumers.net_va() if power_va is None else power_va
     roots, base_v = forest.roots, wired.phase_voltage_v
-    z1, mutual = branches.z1_ohm[:, None], branches.mutual_ohm
-    source_v = wired.each_supply(lambda supply: supply.source_pu) * base_v
-    source = (source_v[:, None] * ROTATION)[forest.tree]
-    voltage = source.copy()
-    solved, running = np.zeros(len(forest), np.bool_), np.ones(len(forest), np.bool_)
-    for _ in range(MOST_SWEEPS):
-        checkpoint()
-        current = sums.below(np.conj(power_va / voltage))
-        neutral = current[:, 0] + current[:, 1] + current[:, 2]
-        updated = source - sums.above(z1 * current + (mutual * neutral)[:, None])
-        running &= -_largest(-np.abs(updated), forest) > COLLAPSE_PU * base_v
-        settled = _largest(np.abs(updated - voltage), forest) < TOLERANCE_PU * base_v
-        solved |= running & settled
-        running &= ~settled
-        if not running.any():
-            break
-        np.copyto(voltage, updated, where=running[forest.tree, None])
+    solved, updated, current = _sweep(wired, power_va, None, MOST_SWEEPS)
 
     magnitude = np.abs(updated) / base_v[forest.tree, None]
     loading = 100 * np.abs(current) / branches.rating_a[:, None]
@@ -75,6 +60,38 @@ def solve(wired: WiredTrees, power_va: Phasors | None = None) -> PowerFlow:
         voltage_pu=magnitude,
         current_a=current,
     )
+
+
+def _sweep(
+    wired: WiredTrees, power_va: Phasors, voltage: Phasors | None, sweeps: int
+) -> tuple[Bools, Phasors, Phasors]:
+    """Which grids converge, and the voltages and currents. The last few go on without the rest."""
+    forest, sums, base_v = wired.forest, wired.sums, wired.phase_voltage_v
+    z1, mutual = wired.branches.z1_ohm[:, None], wired.branches.mutual_ohm
+    source_v = wired.each_supply(lambda supply: supply.source_pu) * base_v
+    source = (source_v[:, None] * ROTATION)[forest.tree]
+    voltage = source.copy() if voltage is None else voltage
+    solved, running = np.zeros(len(forest), np.bool_), np.ones(len(forest), np.bool_)
+    for left in reversed(range(sweeps)):
+        checkpoint()
+        current = sums.below(np.conj(power_va / voltage))
+        neutral = current[:, 0] + current[:, 1] + current[:, 2]
+        updated = source - sums.above(z1 * current + (mutual * neutral)[:, None])
+        running &= -_largest(-np.abs(updated), forest) > COLLAPSE_PU * base_v
+        settled = _largest(np.abs(updated - voltage), forest) < TOLERANCE_PU * base_v
+        solved |= running & settled
+        running &= ~settled
+        if not (left and running.any()):
+            break
+        going = running[forest.tree]
+        if len(going) > _SMALL_BATCH and going.mean() < _FEW:
+            rest = wired.take(np.flatnonzero(running))
+            solved[running], updated[going], current[going] = _sweep(
+                rest, power_va[going], updated[going], left
+            )
+            break
+        np.copyto(voltage, updated, where=going[:, None])
+    return solved, updated, current
 
 
 def _largest(values: Floats, forest: Forest) -> Floats:
