@@ -48,6 +48,8 @@ class Consumers:
     has_ev: Bools
     pv_kw: float
     ev_kw: float
+    reactive_ratio: float
+    """A load's Q over its P, for its power at other moments."""
 
     def net_va(self) -> Phasors:
         """The power drawn on each phase at the operating point."""
@@ -83,6 +85,7 @@ def load_consumers(draw: Draws, phases: Ints, size: Floats, options: Options) ->
         has_ev=choose(forest, draw, "ev", options.ev_share),
         pv_kw=options.pv_kw,
         ev_kw=options.ev_kw,
+        reactive_ratio=options.reactive_ratio,
     )
 
 
