@@ -2,8 +2,8 @@
 
     python -m benchmarks.solvers [--count 200] [--jobs 2] [--preset NAME]
 
-For each preset it tries `count` grids, the smallest, largest and deepest of a far larger draw,
-and some with about 100 consumers. It exits with 1 if any grid misses any limit.
+For each preset without wiring it tries `count` grids, the smallest, largest and deepest of a far
+larger draw, and some with about 100 consumers. It exits with 1 if any grid misses any limit.
 """
 
 import argparse
@@ -31,6 +31,8 @@ from app.writers.batch import SOURCE_BUS, Batch, bus_names
 from app.writers.electrical_json import electrical_json
 from app.writers.formats import FILE_FORMATS
 
+DESIGNED = [name for name, document in PRESETS.items() if document.wiring is None]
+"""Learned wiring misses limits as often as real wiring does, so it has a benchmark of its own."""
 SEED = 2026
 POOL = 50
 """The extremes come from a draw of this many times `count` grids."""
@@ -249,14 +251,14 @@ def report(label: str, forest: Forest, outcomes: list[Outcome]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Solve default grids in three solvers.")
-    parser.add_argument("--preset", action="append", choices=list(PRESETS), help="default: all")
+    parser.add_argument("--preset", action="append", choices=DESIGNED, help="default: all")
     parser.add_argument("--count", type=int, default=200, help="grids of each preset")
     parser.add_argument("--jobs", type=int, default=2, help="processes")
     arguments = parser.parse_args()
     print("Spreads are minimum / 5% / median / 95% / maximum. Drop includes the transformer's.")
     misses: list[str] = []
     with ProcessPoolExecutor(arguments.jobs, get_context("spawn")) as workers:
-        for preset in arguments.preset or PRESETS:
+        for preset in arguments.preset or DESIGNED:
             for label, batch in samples(preset, arguments.count):
                 results = list(workers.map(attempt, cases(batch)))
                 misses += [f"{label}, {miss}" for _, missed in results for miss in missed]

@@ -23,6 +23,5 @@ def test_a_zip_reads_back(name, export):
     cleaned = clean_networks(reading.networks)
     assert [parents.tolist() for parents in cleaned.forest] == TREES
     assert reading.warnings == cleaned.warnings == []
-    if name != "power_grid_model":  # Its schema has no lengths.
-        edges = batch.forest.parents >= 0
-        assert cleaned.lengths_m[edges] == pytest.approx(batch.electrical.wired.lengths_m[edges])
+    edges = batch.forest.parents >= 0
+    assert cleaned.lengths_m[edges] == pytest.approx(batch.electrical.wired.lengths_m[edges])
