@@ -16,7 +16,7 @@ OF_RESISTANCES = (
     "losses_percent",
 )
 OF_TRANSFORMERS = ("kva_per_consumer",)
-_PERCENT_PER_OHM = 100 * 1000 / 400**2
+PERCENT_PER_OHM = 100 * 1000 / 400**2
 """The drop that 1 kW causes, balanced, at 400 V."""
 
 
@@ -37,7 +37,7 @@ def electrical_statistics(wired: WiredTrees) -> dict[str, Floats]:
     def farthest(values: Floats) -> Floats:
         return np.maximum.reduceat(forest.sum_above(values), forest.roots)
 
-    drops = _PERCENT_PER_OHM * forest.sum_above(ohms * below)[forest.is_leaf]
+    drops = PERCENT_PER_OHM * forest.sum_above(ohms * below)[forest.is_leaf]
     drops = drops[np.lexsort((drops, forest.tree[forest.is_leaf]))]
     first = np.cumsum(consumers) - consumers
     statistics = {
@@ -48,6 +48,6 @@ def electrical_statistics(wired: WiredTrees) -> dict[str, Floats]:
         "worst_drop_percent": drops[first + consumers - 1],
         "median_drop_percent": (drops[first + (consumers - 1) // 2] + drops[first + consumers // 2])
         / 2,
-        "losses_percent": _PERCENT_PER_OHM * total(ohms * below**2) / consumers,
+        "losses_percent": PERCENT_PER_OHM * total(ohms * below**2) / consumers,
     }
     return {name: values.round(9) for name, values in statistics.items()}

@@ -118,6 +118,8 @@ class WiringCables(Schema):
     worst_path: WiringCurve | None = Field(default=None, exclude_if=is_none)
     """By the logarithm of a grid's largest resistance as drawn, in ohms: the logarithm of the
     factor to which thicker cables bring it."""
+    worst_drop_percent: float | None = Field(default=None, ge=1e-9, exclude_if=is_none)
+    """At 1 kW a consumer. A path with more gets thicker cables too."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -135,6 +137,7 @@ class WiringCables(Schema):
             self.mains.to_core(),
             [law.to_core() for law in self.services],
             self.worst_path.to_core() if self.worst_path else None,
+            self.worst_drop_percent,
         )
 
 
@@ -183,16 +186,18 @@ class WiringDocument(Schema):
     consumers_seen: list[Annotated[int, Field(ge=1, le=10**9)]] = Field(min_length=2, max_length=2)
     """Round figures at or beyond the consumers of the smallest and the largest network."""
     phases: WiringPhases | None = Field(default=None, exclude_if=is_none)
-    sizes: AmountLaw | None = Field(default=None, exclude_if=is_none)
-    """A consumer's demand, relative to the others in its grid."""
+    sizes: Annotated[list[AmountLaw], Field(min_length=3, max_length=3)] | None = Field(
+        default=None, exclude_if=is_none
+    )
+    """The demand of a consumer on one, two and three phases, relative to the others in its grid."""
     lengths: WiringLengths | None = Field(default=None, exclude_if=is_none)
     cables: WiringCables | None = Field(default=None, exclude_if=is_none)
     transformers: WiringTransformers | None = Field(default=None, exclude_if=is_none)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.sizes:
-            self.sizes.check_features("sizes", TERMS["size"])
+        for law in self.sizes or ():
+            law.check_features("sizes", TERMS["size"])
         if self.consumers_seen[0] > self.consumers_seen[1]:
             raise ValueError('"consumers_seen" is the fewest and then the most. Swap them.')
         return self
@@ -213,7 +218,8 @@ class WiringDocument(Schema):
         fewest, most = self.consumers_seen
         parts = {
             name: part.to_core()
-            for name in ("phases", "sizes", "lengths", "cables", "transformers")
+            for name in ("phases", "lengths", "cables", "transformers")
             if (part := getattr(self, name))
         }
-        return core.Wiring(self.defaults.model_dump(), (fewest, most), **parts)
+        sizes = [law.to_core() for law in self.sizes] if self.sizes else None
+        return core.Wiring(self.defaults.model_dump(), (fewest, most), sizes=sizes, **parts)

@@ -19,11 +19,12 @@ from app.electrical.consumers import (
 )
 from app.electrical.designed.planning import plan
 from app.electrical.equipment import Bundle, CableTable
-from app.electrical.learned.law import Curve
 from app.electrical.learned.model import CableLaws, LengthLaws, PhaseLaws, Wiring
 from app.electrical.learned.phasing import Phasing, phases_of
 from app.electrical.learned.places import Places
 from app.electrical.options import Options
+from app.electrical.statistics import PERCENT_PER_OHM
+from app.electrical.sums import TreeSums
 from app.electrical.wired import WiredTrees, link_cables
 
 FAR_BEYOND = 2
@@ -59,7 +60,9 @@ def draw_wiring(
 
     places.size = 1.0 * forest.is_leaf
     if wiring.sizes:
-        places.size[leaves] = wiring.sizes.amounts(draw, "size", places, leaves)
+        for count, law in enumerate(wiring.sizes, 1):
+            vertices = leaves[places.phase_count[leaves] == count]
+            places.size[vertices] = law.amounts(draw, "size", places, vertices)
         places.size = relative_sizes(forest, places.size)
     size = places.size if wiring.sizes else assumed_sizes(draw)
     consumers = load_consumers(draw, phases, size, options)
@@ -95,7 +98,7 @@ def _draw_phases(laws: PhaseLaws, places: Places, draw: Draws, options: Options)
     forest, layout = places.forest, places.layout
     counts, leaves = np.full(len(forest.parents), 3), np.flatnonzero(forest.is_leaf)
     counts[leaves] = laws.count.choose(draw, "phase_count", places, leaves)
-    phases = phases_of(counts, laws.phasing.turns(layout, draw, counts < 3))
+    phases = phases_of(counts, laws.phasing.turns(layout, draw, counts))
     places.set_phases(phases)
     if not options.chosen & {"three_phase_share", "phasing"}:
         return phases
@@ -103,7 +106,7 @@ def _draw_phases(laws: PhaseLaws, places: Places, draw: Draws, options: Options)
         chosen = choose(forest, draw, "three_phase", options.three_phase_share)
         counts = np.where(chosen | ~forest.is_leaf, 3, np.where(counts == 2, 2, 1))
     phasing = _CHOSEN_PHASING[options.phasing] if "phasing" in options.chosen else laws.phasing
-    return phases_of(counts, phasing.turns(layout, draw, counts < 3))
+    return phases_of(counts, phasing.turns(layout, draw, counts))
 
 
 def _draw_lengths(laws: LengthLaws, places: Places, draw: Draws) -> None:
@@ -137,8 +140,8 @@ def _draw_cables(laws: CableLaws, table: CableTable, places: Places, draw: Draws
         vertices = np.flatnonzero(kind)
         cable[vertices] = law.choose(draw, purpose, places, vertices)
         places.ohm_per_km[vertices] = ohm_per_km[cable[vertices]]
-    if laws.worst_path:
-        excess = _excess(laws.worst_path, places)
+    if laws.worst_path or laws.worst_drop_percent:
+        excess = _excess(laws, places)
         for law, _, kind in kinds:
             vertices = np.flatnonzero(kind & (excess > 1))
             types = np.array(law.values, np.int64)
@@ -151,12 +154,20 @@ def _draw_cables(laws: CableLaws, table: CableTable, places: Places, draw: Draws
     return cable
 
 
-def _excess(bound: Curve, places: Places) -> Floats:
-    """The resistance of the worst path through each vertex, over what its grid may have."""
-    ohms = places.worst_path(places.lengths_m * places.ohm_per_km / 1000)
-    drawn = places.of_grid(ohms).clip(min=1e-6)
-    excess: Floats = ohms / drawn / np.exp(np.interp(np.log(drawn), bound.at, bound.values))
-    return excess
+def _excess(laws: CableLaws, places: Places) -> Floats:
+    """How far the worst path through each vertex is over its grid's bounds, as a factor."""
+    forest, excess = places.forest, np.zeros(len(places.attached))
+    ohms = places.lengths_m * places.ohm_per_km / 1000
+    sums = TreeSums.of(places.layout).above(
+        np.column_stack((ohms, ohms * places.layout.consumers_below))
+    )
+    if bound := laws.worst_path:
+        drawn = np.maximum.reduceat(sums[:, 0], forest.roots).clip(min=1e-6)
+        allowed = drawn * np.exp(np.interp(np.log(drawn), bound.at, bound.values))
+        excess = sums[:, 0] / allowed[forest.tree]
+    if laws.worst_drop_percent:
+        excess = np.maximum(excess, sums[:, 1] * PERCENT_PER_OHM / laws.worst_drop_percent)
+    return places.layout.max_below(excess)
 
 
 def _table(laws: CableLaws, frequency_ratio: float) -> CableTable:

@@ -25,11 +25,11 @@ from app.electrical.learned.model import (
 )
 from app.electrical.learned.phasing import fit_phasing
 from app.electrical.learned.places import TERMS, Places
-from app.electrical.learned.worst_path import fit_worst_path
+from app.electrical.learned.worst_path import fit_worst_drop, fit_worst_path
 from app.electrical.real.networks import UNKNOWN, RealNetworks
 
 MOST_TRANSFORMER_TYPES = 100
-_SMALLEST_SIZE = 0.01
+_SMALLEST_SIZE, _LARGEST_SIZE = 0.01, 1000.0
 _FEWEST_FOR_A_LAW = 3
 """With fewer edges of one kind than this, its law is that of a wider kind."""
 
@@ -48,8 +48,9 @@ def fit_laws(networks: RealNetworks) -> Wiring:
     )
     wiring = Wiring({}, seen, *parts)
     if wiring.lengths and wiring.cables:
-        bounded = replace(wiring.cables, worst_path=fit_worst_path(wiring, networks))
-        return replace(wiring, cables=bounded)
+        cables = replace(wiring.cables, worst_drop_percent=fit_worst_drop(networks))
+        bound = fit_worst_path(replace(wiring, cables=cables), networks)
+        return replace(wiring, cables=replace(cables, worst_path=bound))
     return wiring
 
 
@@ -72,7 +73,7 @@ class _Fitter:
         law = self._law(fit_choice, "phase_count", PHASE_COUNT[phases], known)
         return PhaseLaws(law, fit_phasing(self.places.layout, phases, known))
 
-    def sizes(self) -> Law | None:
+    def sizes(self) -> list[Law] | None:
         forest, kw = self.places.forest, self.networks.load_kw
         known = kw >= 0
         self.places.size = 1.0 * forest.is_leaf
@@ -81,7 +82,16 @@ class _Fitter:
         mean = kw[known].mean()
         sizes = np.where(known, kw / mean, 1.0).clip(min=_SMALLEST_SIZE)
         self.places.size = relative_sizes(forest, sizes)
-        return self._law(fit_amount, "size", sizes.round(3), known)
+        return [
+            self._law(
+                fit_amount,
+                "size",
+                sizes.clip(max=_LARGEST_SIZE).round(3),
+                known & (self.places.phase_count == count),
+                known,
+            )
+            for count in (1, 2, 3)
+        ]
 
     def lengths(self) -> LengthLaws | None:
         forest, edges, places = self.places.forest, self.networks.edges, self.places

@@ -13,10 +13,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from app.core.arrays import Floats, Ints
+from app.core.forest import Forest
 from app.electrical.consumers import Draws
 
 Features = Callable[[str], Floats]
-"""A named feature's value at every vertex."""
+"""A named feature's value at every vertex, or for every grid if its name says so."""
 _FORGOTTEN = 1e-4
 """An ancestor whose weight is under this no longer counts."""
 
@@ -48,7 +49,7 @@ class Law:
     def choose(self, draw: Draws, purpose: str, features: Features, vertices: Ints) -> Ints:
         """One of the values for each vertex."""
         values = np.array(self.values, np.int64)
-        if len(values) == 1:
+        if len(values) == 1 or not len(vertices):
             return np.full(len(vertices), values[0])
         return values[np.searchsorted(self.scores, self._scores(draw, purpose, features, vertices))]
 
@@ -71,17 +72,24 @@ class Law:
         whole = ndtri(draw(f"wiring.{purpose}.network", forest.roots))[forest.tree[vertices]]
         remainder = math.sqrt(self.network) * whole + math.sqrt(1 - self.network) * rest
         scores: Floats = (
-            _sum(self.terms, features, vertices)
-            + np.exp(_sum(self.spread, features, vertices)) * remainder
+            _sum(self.terms, features, forest, vertices)
+            + np.exp(_sum(self.spread, features, forest, vertices)) * remainder
         )
         return scores
 
 
-def _sum(curves: Mapping[str, Curve], features: Features, vertices: Ints) -> Floats:
-    total = np.zeros(len(vertices))
+def is_of_grid(feature: str) -> bool:
+    return feature.startswith("grid_")
+
+
+def _sum(curves: Mapping[str, Curve], features: Features, forest: Forest, vertices: Ints) -> Floats:
+    of_grids, total = np.zeros(len(forest)), np.zeros(len(vertices))
     for name, curve in sorted(curves.items()):
-        total += np.interp(features(name)[vertices], curve.at, curve.values)
-    return total
+        if is_of_grid(name):
+            of_grids += np.interp(features(name), curve.at, curve.values)
+        else:
+            total += np.interp(features(name)[vertices], curve.at, curve.values)
+    return total + of_grids[forest.tree[vertices]]
 
 
 def _inherit(own: Floats, up: Ints, vertices: Ints, correlation: float) -> Floats:

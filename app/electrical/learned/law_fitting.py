@@ -6,6 +6,7 @@ Nothing here is random, so the same networks give the same law in any order.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -13,7 +14,7 @@ from scipy.special import ndtr, ndtri
 from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
 from app.core.forest import Forest
-from app.electrical.learned.law import Curve, Features, Law
+from app.electrical.learned.law import Curve, Features, Law, is_of_grid
 from app.electrical.learned.places import SPREAD_TERMS
 
 _STEPS = 12
@@ -24,6 +25,8 @@ _SPREAD_POINTS = 3
 _MOST_BINS = 48
 _MEAN_CELLS, _SCALE_CELLS, _SCORE_GRID = 48, 6, 256
 _MOST_SHARED = 0.98
+_NEGLIGIBLE = 0.03
+"""A curve that moves the scores by less than this is left out."""
 _DECIMALS = 3
 
 
@@ -36,7 +39,11 @@ class Observed:
     features: Features
     terms: Sequence[str]
 
-    @property
+    def feature(self, name: str) -> Floats:
+        at = self.forest.tree[self.vertices] if is_of_grid(name) else self.vertices
+        return self.features(name)[at]
+
+    @cached_property
     def weights(self) -> Floats:
         """Between one vote a vertex and one a network, as a network's vertices are alike."""
         tree = self.forest.tree[self.vertices]
@@ -146,7 +153,9 @@ class _Curves:
             heights = (
                 np.append(0.0, np.cumsum(self._rises[own])) - self._rises[own] @ self._centres[own]
             )
-            curves[name], first = Curve(at.tolist(), _rounded(heights)), own.stop
+            first = own.stop
+            if np.std(self._rises[own] @ self._ramps[own]) > _NEGLIGIBLE:
+                curves[name] = Curve(at.tolist(), _rounded(heights.clip(-20, 20)))
         return curves
 
 
@@ -154,7 +163,7 @@ def _stiffness(name: str, weights: Floats) -> float:
     """A feature of the whole grid has one observation a network, so its curve is held back more."""
     if name == "grid_consumers":
         return 0.25
-    return 1.0 if name.startswith("grid_") else float(weights.mean()) / 4
+    return 1.0 if is_of_grid(name) else float(weights.mean()) / 4
 
 
 def _rounded(values: Floats) -> list[float]:
@@ -167,9 +176,9 @@ def _points(observed: Observed, terms: Sequence[str], most: int) -> dict[str, Fl
     firsts = np.flatnonzero(np.diff(tree, prepend=-1))
     points = {}
     for name in terms:
-        values = observed.features(name)[observed.vertices]
+        values = observed.feature(name)
         count = 1 + len(values) // _VERTICES_A_POINT
-        if name.startswith("grid_"):
+        if is_of_grid(name):
             values = values[firsts]
             count = 1 + max(math.isqrt(len(values) // _NETWORKS_A_POINT), name == "grid_consumers")
         levels = ndtr(np.linspace(-1, 1, min(count, most)) * -ndtri(max(1 / len(values), 0.001)))
@@ -183,7 +192,7 @@ def _ramps(observed: Observed, points: dict[str, Floats]) -> Floats:
     """A row for each piece of each curve, which rises from 0 to 1 along it."""
     rows = [np.zeros((0, len(observed.vertices)))]
     for name, at in points.items():
-        values = observed.features(name)[observed.vertices]
+        values = observed.feature(name)
         rows.append(((values - at[:-1, None]) / np.diff(at)[:, None]).clip(0, 1))
     return np.concatenate(rows)
 

@@ -35,6 +35,8 @@ class CableLaws:
     worst_path: Curve | None = None
     """Planners bound the worst path. By the logarithm of a grid's largest resistance as drawn,
     this is the logarithm of the factor, at most 1, to which thicker cables bring it."""
+    worst_drop_percent: float | None = None
+    """At 1 kW a consumer. A path with more gets thicker cables too."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ class Wiring:
     consumers_seen: tuple[int, int]
     """Round figures at or beyond the smallest and the largest network's consumers."""
     phases: PhaseLaws | None = None
-    sizes: Law | None = None
+    sizes: list[Law] | None = None
+    """For consumers on one, two and three phases."""
     lengths: LengthLaws | None = None
     cables: CableLaws | None = None
     transformers: TransformerLaw | None = None

@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 
 from app.core.arrays import Bools, Ints
 from app.core.layout import Layout
-from app.electrical.consumers import PHASE_COUNT, THREE_PHASE, Draws
+from app.electrical.consumers import PHASE_COUNT, PHASE_SHARES, THREE_PHASE, Draws
 from app.electrical.sums import TreeSums
 
 _FIRST_TWO_PHASE = THREE_PHASE + 1
@@ -27,18 +27,19 @@ class Phasing:
     network: float
     """The one that its grid favours."""
 
-    def turns(self, layout: Layout, draw: Draws, unbalanced: Bools) -> Ints:
-        forest, vertices = layout.forest, np.flatnonzero(unbalanced)
+    def turns(self, layout: Layout, draw: Draws, counts: Ints) -> Ints:
+        """For each vertex, given how many phases it has. A junction has three."""
+        forest, vertices = layout.forest, np.flatnonzero(counts < 3)
         bounds = np.cumsum([self.rotating, self.junction, self.network])
         way = np.searchsorted(bounds, draw("wiring.phasing", vertices))
         # Three ways take the turn that was drawn for another vertex.
         root = forest.roots[forest.tree[vertices]]
         owner = np.choose(way, [root, forest.up[vertices], root, vertices])
-        turns = np.zeros(len(unbalanced), np.int64)
+        turns = np.zeros(len(counts), np.int64)
         turns[vertices] = 3 * draw("wiring.turn", owner)
-        if self.rotating:
-            rotates = np.zeros(len(unbalanced), np.int64)
-            rotates[vertices] = way == 0
+        for count in (1, 2) if self.rotating else ():
+            rotates = np.zeros(len(counts), np.int64)
+            rotates[vertices] = (way == 0) & (counts[vertices] == count)
             turns += rotates * layout.count_before(rotates)
         return turns % 3
 
@@ -51,23 +52,35 @@ def phases_of(counts: Ints, turns: Ints) -> Ints:
 def fit_phasing(layout: Layout, phases: Ints, known: Bools) -> Phasing:
     """Matches the imbalance below every junction, by least squares.
 
-    With turns as unit phasors, the squared length of the sum of m of them averages m if they are
-    random, and about 2/3 if they rotate. Each pair adds twice the chance that both follow one
-    favourite.
+    Each consumer is a phasor: 1 long on one phase, and half that on two. If turns are random, the
+    squared length of their sum averages the sum of their squares, and rotation takes nearly all of
+    that away. Each pair adds its product, times the chance that both follow one favourite.
     """
     forest, sums = layout.forest, TreeSums.of(layout)
-    counted = known & (PHASE_COUNT[phases] < 3)
-    phasors = counted * np.exp(2j * np.pi / 3 * (phases % _FIRST_TWO_PHASE))
-    m = sums.below(1.0 * counted)
-    own = np.bincount(forest.up, counted, len(m))
-    groups = ~forest.is_leaf & (m > 1)
+    counts = np.where(known, PHASE_COUNT[phases], 3)
+    actual, unturned = (
+        (counts < 3) * (PHASE_SHARES[at] @ np.exp(2j * np.pi / 3 * np.arange(3)))
+        for at in (phases, phases_of(counts, 0 * counts))
+    )
+    own_squares = np.abs(actual) ** 2
+    squares = sums.below(own_squares)
+    groups = ~forest.is_leaf & (sums.below(1.0 * (counts < 3)) > 1)
     if not groups.any():
         return Phasing(0.0, 0.0, 0.0)
-    siblings = forest.sum_below(own * (own - 1))
-    columns = np.array([2 / 3 - m, siblings, m * (m - 1)])[:, groups]
-    excess = (np.abs(sums.below(phasors[:, None])[:, 0]) ** 2 - m)[groups]
-    weights = m[groups] ** -1.25
-    rotating, *squares = nnls((columns * weights).T, excess * weights)[0]
-    chances = np.array([rotating, *np.sqrt(squares)])
+    of_siblings = np.zeros(len(squares), np.complex128)
+    np.add.at(of_siblings, forest.up, unturned)
+    siblings = forest.sum_below(np.abs(of_siblings) ** 2) - squares
+    excess, everyone = (
+        np.abs(sums.below(p[:, None])[:, 0]) ** 2 - squares for p in (actual, unturned)
+    )
+    columns, excess = (
+        np.array([np.minimum(2 / 3 - squares, 0), siblings, everyone])[:, groups],
+        excess[groups],
+    )
+    # Errors count relative to a group's size, and the few large groups nearly as much as the rest.
+    octave = np.log2(1 + squares[groups].round(3)).astype(np.int64)
+    weights = np.bincount(octave)[octave] ** -0.4 / squares[groups]
+    rotating, *favoured = nnls((columns * weights).T, excess * weights)[0]
+    chances = np.array([rotating, *np.sqrt(favoured)])
     chances = np.floor(1000 * chances / max(chances.sum(), 1.0) + 1e-6) / 1000
     return Phasing(*chances.tolist())

@@ -65,16 +65,12 @@ class Places:
         return np.bincount(forest.up[marked & (forest.parents >= 0)], minlength=len(marked))
 
     def grid_mean(self, values: Floats, among: Bools) -> Floats:
-        """Over these vertices of each grid; 0 where it has none."""
+        """For each grid, over these of its vertices; 0 where it has none."""
         forest = self.forest
         tree = forest.tree[among]
         counts = np.bincount(tree, minlength=len(forest)).clip(min=1)
         means: Floats = np.bincount(tree, values[among], len(forest)) / counts
-        return means[forest.tree]
-
-    def of_grid(self, values: Floats) -> Floats:
-        """The root's value, throughout its grid."""
-        return values[self.forest.roots][self.forest.tree]
+        return means
 
     def worst_path(self, of_edges: Floats) -> Floats:
         """The largest sum from the busbar to a consumer, among the paths through the vertex."""
@@ -88,7 +84,7 @@ def _log(values: Floats | Ints, least: float = 1.0) -> Floats:
 def _of_parent_main(p: Places, values: Floats) -> Floats:
     """For an edge from the busbar, the mean of its grid's mains."""
     up = p.forest.up
-    return np.where(p.is_main[up], values[up], p.grid_mean(values, p.is_main))
+    return np.where(p.is_main[up], values[up], p.grid_mean(values, p.is_main)[p.forest.tree])
 
 
 def _moment(p: Places) -> Floats:
@@ -100,14 +96,14 @@ def _size_below(p: Places) -> Floats:
 
 
 FEATURES: dict[str, Callable[[Places], Floats]] = {
-    "grid_consumers": lambda p: _log(p.forest.consumers)[p.forest.tree],
+    "grid_consumers": lambda p: _log(p.forest.consumers),
     "grid_depth": lambda p: _log(p.grid_mean(1.0 * p.forest.generation, p.forest.is_leaf)),
-    "grid_feeders": lambda p: p.of_grid(_log(p.forest.offspring)),
+    "grid_feeders": lambda p: _log(p.forest.offspring[p.forest.roots]),
     "consumers_below": lambda p: _log(p.layout.consumers_below),
     "share_below": lambda p: p.layout.consumers_below / p.forest.consumers[p.forest.tree],
     "generation": lambda p: _log(p.forest.generation),
     "at_busbar": lambda p: 1.0 * (p.forest.generation == 1),
-    "path_edges": lambda p: _log(p.layout.max_below(1.0 * p.forest.generation)),
+    "path_edges": lambda p: p.layout.max_below(p("generation")),
     "own_consumers": lambda p: np.log1p(p.offspring_with(p.forest.is_leaf)),
     "junction_consumers": lambda p: p("own_consumers")[p.forest.up],
     "at_end": lambda p: 1.0 * (p.offspring_with(~p.forest.is_leaf) == 0)[p.forest.up],
@@ -121,13 +117,13 @@ FEATURES: dict[str, Callable[[Places], Floats]] = {
     "grid_main_length": lambda p: p.grid_mean(_log(p.lengths_m), p.is_main),
     "length": lambda p: _log(p.lengths_m),
     "path_moment": lambda p: _log(p.worst_path(_moment(p)), 1e-3),
-    "grid_moment": lambda p: p.of_grid(p("path_moment")),
+    "grid_moment": lambda p: p("path_moment")[p.forest.roots],
     "grid_cable": lambda p: _log(p.grid_mean(p.lengths_m, p.forest.parents >= 0)),
     "parent_resistance": lambda p: _of_parent_main(p, _log(p.ohm_per_km, 1e-3)),
     "grid_main_resistance": lambda p: p.grid_mean(_log(p.ohm_per_km, 1e-3), p.is_main),
 }
 """A feature's meaning is part of the stored format, so it never changes. Those that begin with
-`grid_` are the same throughout a grid."""
+`grid_` have one value a grid, and the rest one a vertex."""
 
 _OF_CONSUMERS = "grid_consumers", "grid_depth", "generation", "junction_consumers", "at_end"
 _OF_EDGES = (
@@ -140,7 +136,7 @@ _OF_LENGTHS = "length", "path_moment", "grid_moment", "grid_cable"
 
 TERMS: dict[str, tuple[str, ...]] = {
     "phase_count": (*_OF_CONSUMERS, "at_busbar"),
-    "size": (*_OF_CONSUMERS, "phases"),
+    "size": _OF_CONSUMERS,
     "attached": (*_OF_CONSUMERS, "at_busbar", "grid_feeders", "phases", "size"),
     "main_length": _OF_MAINS,
     "service_length": (*_OF_SERVICES, "phases"),

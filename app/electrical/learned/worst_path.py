@@ -4,6 +4,8 @@ Cables that are drawn one by one now and then add up to a resistance that no pla
 So the networks' own trees are wired by the laws, and their worst paths compared with the real ones.
 """
 
+from decimal import ROUND_UP, Context
+
 import numpy as np
 
 from app.core.arrays import Ints
@@ -18,6 +20,14 @@ from app.electrical.statistics import FEWEST_CONSUMERS, electrical_statistics
 _FEWEST_NETWORKS = 10
 _TRIAL_VERTICES, _TRIAL_GRIDS = 60_000, 1_000
 _BANDS = 4
+
+
+def fit_worst_drop(networks: RealNetworks) -> float | None:
+    """The largest among the networks, rounded up to one digit."""
+    drops = networks.statistics["worst_drop_percent"]
+    if (drops > 0).sum() < _FEWEST_NETWORKS:
+        return None
+    return float(Context(prec=1, rounding=ROUND_UP).create_decimal(str(np.nanmax(drops))))
 
 
 def fit_worst_path(wiring: Wiring, networks: RealNetworks) -> Curve | None:
