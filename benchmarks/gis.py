@@ -1,11 +1,13 @@
 """Time and peak memory of reading drawn grids, at england's number of lines and at ten times it."""
 
 import json
+import multiprocessing
+import resource
 import sqlite3
 import struct
 import time
-import tracemalloc
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing, suppress
 
 import numpy as np
@@ -111,16 +113,19 @@ def _read(uploads: list[Upload]) -> int:
     return len(read_files(uploads, ReadOptions(crs="EPSG:25832"), ReadLimits()).networks)
 
 
-def _seconds_and_megabytes(uploads: list[Upload], networks: int) -> tuple[float, float]:
-    start = time.process_time()
+def _cost(uploads: list[Upload], networks: int) -> tuple[float, float]:
+    _read(as_wkt(town(200)))  # Opens PROJ's database.
+    start, before = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     if (found := _read(uploads)) != networks:
         raise AssertionError(f"Read {found} networks of {networks}.")
-    seconds = time.process_time() - start
-    tracemalloc.start()
-    _read(uploads)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return seconds, peak / 1e6
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return time.process_time() - start, (peak - before) / 1000
+
+
+def _seconds_and_megabytes(uploads: list[Upload], networks: int) -> tuple[float, float]:
+    """In a new process, whose peak of memory is then that of this reading."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(_cost, uploads, networks).result()
 
 
 def _seconds_to_answer(layers: Layers) -> float:
@@ -140,7 +145,6 @@ def measure(report: Report, lines: int = _LINES) -> None:
         "GeoPackage": as_geopackage,
     }
     target = f"≤ {_MOST_GROWTH}×"
-    _read(as_wkt(town(200)))  # Opens PROJ's database.
     for name, write in formats.items():
         small, large = (
             _seconds_and_megabytes(write(town(n)), n // 200) for n in (lines, 10 * lines)

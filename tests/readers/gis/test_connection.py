@@ -137,12 +137,19 @@ def test_an_open_point_opens_a_ring(layer):
 def test_an_open_point_parts_two_networks():
     layers = {
         "cables": [line((0, 0), (50, 0)), line((100, 0), (50, 0))],
-        "transformers": [point(0, 0, name="West"), point(100, 0, name="East")],
+        "transformers": [point(0, 0, name="West"), point(105, 0, name="East")],
         "customers": [point(10, 0), point(40, 0), point(70, 0)],
         "open points": [point(50, 0)],
     }
     networks = read(geojson(layers)).networks
     assert {network.name: len(network.loads) for network in networks} == {"West": 2, "East": 1}
+
+
+def test_a_transformer_feeds_its_own_line_and_not_a_nearer_one_of_another():
+    files = street(
+        mains=[line((30, 3), (30, 40))], transformers=[point(30, 1)], customers=[point(30, 40)]
+    )
+    assert result(files)[0] == [(1, 1, 0), STREET_SIZE]
 
 
 def test_a_consumer_on_a_dead_line_is_not_moved_to_a_live_one():
@@ -205,6 +212,19 @@ def test_a_missing_transformer_is_refused_with_the_cause():
     assert "gaps such as that of 1 m" in refusal(gap).msg
 
 
+def test_without_transformers_each_file_may_be_a_network():
+    layers = {
+        name: [line((x, 0), (x, 5)), line((x, 0), (x, -5))] for name, x in [("a", 0), ("b", 99)]
+    }
+    assert [network.name for network in read(wkt_tables(layers)).networks] == ["a", "b"]
+
+
+def test_a_transformers_voltage_may_be_that_of_either_side():
+    assert_street(geojson(STREET | {"transformers": [point(0, 0, voltage_kv=11)]}))
+    both = [point(0, 0, voltage_kv=0.4), point(60, 0, voltage_kv=11)]
+    assert_street(geojson(STREET | {"transformers": both}))
+
+
 def test_a_teed_line_shares_its_length_and_keeps_its_cable_and_its_consumers():
     main = line((0, 0), (100, 0), length_m=120, r_ohm_per_km=0.2, customers=3)
     service = line((25, 5), (25, 0), r_ohm_per_km=1.1, customers=1)
@@ -234,7 +254,7 @@ def test_a_crowd_in_one_spot_is_one_bus_and_a_tangle_is_refused(monkeypatch):
     rng = np.random.default_rng(0)
     crowd = [line(*rng.random((2, 2)) / 1000) for _ in range(1000)]
     assert_street(street(mains=crowd))
-    tangle = [line(*rng.random((2, 2)) * 20) for _ in range(2000)]
+    tangle = [line(*rng.random((2, 2)) * 10) for _ in range(2000)]
     assert refusal(street(mains=tangle), TooLargeError).type == "crowded_geometry"
 
 

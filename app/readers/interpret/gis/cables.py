@@ -85,6 +85,24 @@ class Cables:
         is_outer = np.column_stack([np.diff(self.rows, prepend=-1), np.diff(self.rows, append=-1)])
         return np.where(is_outer != 0, self.row_ids[self.rows], -1).ravel()
 
+    def name_by_layers(self) -> None:
+        """Where each of several layers is one whole that touches no other, it is one network."""
+        drawing, titles = self.drawing, [layer.table.source.file.title for layer in self.layers]
+        owners = np.searchsorted(self.firsts, self.rows, side="right") - 1
+        islands = drawing.islands()[: 2 * drawing.count : 2]
+        wholes = np.unique(np.stack([owners, islands])[:, drawing.is_live], axis=1)
+        counts = {
+            wholes.shape[1],
+            *map(len, map(np.unique, wholes)),
+            len({*map(str.casefold, titles)}),
+        }
+        is_part = any(layer.table.subject == "services" for layer in self.layers)
+        if not self.zones and not is_part and counts == {len(titles)} and len(titles) > 1:
+            self.zones = {title.casefold(): zone for zone, title in enumerate(titles)}
+            self.labels, drawing.zones = titles, owners
+            for layer, title in zip(self.layers, titles, strict=True):
+                layer.table.columns["network"] = [title] * layer.count
+
     def locate(self, line: int) -> tuple[Layer, int]:
         at = int(np.searchsorted(self.firsts, self.rows[line], side="right")) - 1
         return self.layers[at], int(self.rows[line] - self.firsts[at])

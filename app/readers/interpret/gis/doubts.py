@@ -65,7 +65,7 @@ class Doubts:
         )
         layer.say(
             np.flatnonzero(is_lost & np.isfinite(placed.gaps)),
-            f"Left out {{}} {what} near lines that another transformer stands on.",
+            f"Left out {{}} {what} near lines that another transformer stands on, or beside one.",
             warn=layer.use == "transformers",
         )
         off = np.flatnonzero(~is_lost & (placed.gaps > self._drawing.tolerance))

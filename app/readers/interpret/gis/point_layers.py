@@ -82,7 +82,10 @@ def point_tables(
             features.placed.marks[span][rows],
             features.ids[span],
         )
-        for unused in ("from", "to", "bus", "root"):
+        has_sides = (
+            role == "root" and "from" in table.columns and (features.id_numbers[span] >= 0).all()
+        )
+        for unused in ("to", "bus", "root") if has_sides else ("from", "to", "bus", "root"):
             table.drop(unused)
         buses = zip(rows.tolist(), marks.tolist(), pieces.bus_of_mark[marks].tolist(), strict=True)
         table.columns[role] = [names[bus] if mark >= 0 else ids[row] for row, mark, bus in buses]
@@ -90,7 +93,7 @@ def point_tables(
         if cables.zones:
             zones = cables.drawing.zones[cables.drawing.mark_lines[marks]].tolist()
             own = table.columns["network"] = [cables.labels[zone] for zone in zones]
-        if role == "root" and all(own):
+        if role == "root" and all(own) and (cables.zones or "name" not in table.columns):
             table.columns["name"] = own
         table.drop("load")
         table.note(f"Put {len(rows):,} point(s) on the lines as {layer.use}.")

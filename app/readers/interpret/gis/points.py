@@ -46,21 +46,46 @@ def place_on_lines(drawing: Drawing, points: Points, reach: float) -> Placed:
     return _placed(drawing, points, np.zeros(0, np.int64), reach)
 
 
+def place_at_ends(drawing: Drawing, points: Points, reach: float) -> Placed:
+    return _placed(drawing, points, np.arange(2 * drawing.count), reach)
+
+
 def place_consumers(drawing: Drawing, points: Points, reach: float) -> Placed:
     return _placed(drawing, points, drawing.loose_ends(), reach)
 
 
-def place_supplies(drawing: Drawing, points: Points, is_site: Mask, reach: float) -> Placed:
+def place_supplies(
+    drawing: Drawing, points: Points, is_site: Mask, opened_lines: Indices, reach: float
+) -> Placed:
     """A transformer that is merely near lines on which another one stands does not feed them.
 
-    Nor does a substation's point or outline (`is_site`), if its transformer is there too.
+    It may still feed others nearby. A substation's point or outline (`is_site`) feeds nothing if a
+    transformer is there too. Lines with an open point on them may well have two transformers.
     """
-    placed = _placed(drawing, points, np.arange(2 * drawing.count), reach)
+    ends = np.arange(2 * drawing.count)
+    placed = place_at_ends(drawing, points, reach)
+    units, sites = points[~is_site], np.flatnonzero(is_site)
+    twins = _nearest(points[sites], units, units.places, drawing.tolerance, reach)
+    placed.marks[sites[twins.points]] = -1
+
     found = np.flatnonzero(placed.marks >= 0)
-    island = drawing.islands()
-    least, costs = np.full(len(island), np.inf), placed.gaps[found] + 1e6 * is_site[found]
-    np.minimum.at(least, own := island[placed.marks[found]], costs)
-    placed.marks[found[costs > least[own] + SYMBOL_M]] = -1
+    found = found[np.argsort(placed.gaps[found], kind="stable")]
+    marks, gaps, island, bus = (
+        placed.marks[found],
+        placed.gaps[found],
+        drawing.islands(),
+        drawing.buses(),
+    )
+    _, first, which = np.unique(island[marks], return_index=True, return_inverse=True)
+    least, is_beside = gaps[first][which], bus[marks] == bus[marks[first][which]]
+    most = np.where((least <= drawing.tolerance) & ~is_beside, drawing.tolerance, least + SYMBOL_M)
+    strays = found[(gaps > most) & ~np.isin(island[marks], island[2 * opened_lines])]
+
+    is_unfed = ~np.isin(island[ends], island[marks])
+    again = _placed(drawing, points[strays], ends[is_unfed], reach, is_unfed[::2])
+    is_near = again.gaps <= placed.gaps[strays] + SYMBOL_M
+    placed.marks[strays] = np.where(is_near, again.marks, -1)
+    placed.gaps[strays[is_near]] = again.gaps[is_near]
     return placed
 
 
@@ -110,10 +135,12 @@ def _ends(drawing: Drawing, ends: Indices) -> Points:
     return Points(drawing.places[drawing.end_vertices[ends]], drawing.zones[ends // 2])
 
 
-def _placed(drawing: Drawing, points: Points, ends: Indices, reach: float) -> Placed:
+def _placed(
+    drawing: Drawing, points: Points, ends: Indices, reach: float, among: Mask | None = None
+) -> Placed:
     """On the nearest line, unless one of `ends` is nearly as near: a line drawn to the point."""
     marks, gaps = np.full(len(points.zones), -1), np.full(len(points.zones), np.inf)
-    hits = on_lines(drawing, points, reach)
+    hits = on_lines(drawing, points, reach, among)
     gaps[hits.points] = hits.gaps
     off = hits.points[hits.gaps > drawing.tolerance]
     ends_at = _ends(drawing, ends)

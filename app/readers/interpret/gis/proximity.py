@@ -17,7 +17,7 @@ from app.readers.interpret.gis.shapes import Floats, Indices, Mask
 _NEIGHBOURS = 8
 _SLACK = 0.2
 _CELLS_AT_ONCE = 2**18
-_FREE_STEPS, _STEPS_PER_ITEM = 5_000_000, 100
+_FREE_STEPS, _STEPS_PER_ITEM = 5_000_000, 200
 
 
 class CrowdedError(Exception):
@@ -84,7 +84,8 @@ def near(points: Floats, starts: Floats, ends: Floats, radius: float) -> Iterato
     """
     if not len(points) or not len(starts):
         return
-    tree = KDTree(points, balanced_tree=False)
+    # Only cells that are halved as they are stay fat, which is what bounds a query.
+    tree = KDTree(points, balanced_tree=False, compact_nodes=False)
     steps = _FREE_STEPS + _STEPS_PER_ITEM * (len(points) + len(starts))
     lengths = np.linalg.norm(ends - starts, axis=1)
     waiting = [(np.arange(len(starts)), np.full(len(starts), 0.5), 0.5, _NEIGHBOURS)]

@@ -13,6 +13,7 @@ import numpy as np
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
+from app.core.budget import checkpoint
 from app.core.errors import InputError, quoted
 from app.readers.context import ReadContext
 from app.readers.interpret.gis.layers import Layer
@@ -167,6 +168,7 @@ def _in_degrees(layer: Layer) -> bool:
 
 def _transformed(source: CRS, target: CRS, xy: Floats) -> Floats:
     """What cannot be transformed is infinite."""
+    checkpoint()
     try:
         transformer = Transformer.from_crs(source, target, always_xy=True)
         return np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))

@@ -45,14 +45,19 @@ def connected(
     switch_reach = max(min(reach, SYMBOL_M), drawing.tolerance)
 
     near_switches = placing.on_lines(drawing, switches.points, switch_reach)
-    junctions = join_lines(drawing, cables.end_ids(), drawing.segment_lines[near_switches.segments])
+    opened_lines = drawing.segment_lines[near_switches.segments]
+    junctions = join_lines(drawing, cables.end_ids(), opened_lines)
     doubts.of_junctions(junctions)
     ids = junctions.ids
     end_of_id = np.full(len(cables.id_numbers), -1)
     end_of_id[ids[ids >= 0]] = np.flatnonzero(ids >= 0)
 
-    ranks = np.repeat([x.use != "transformers" for x in supply_layers], np.diff(supplies.firsts))
-    found = placing.place_supplies(drawing, supplies.points, ranks[supplies.sought], reach)
+    is_site = np.repeat(
+        np.array([x.use == "substations" for x in supply_layers], bool), np.diff(supplies.firsts)
+    )
+    found = placing.place_supplies(
+        drawing, supplies.points, is_site[supplies.sought], opened_lines, reach
+    )
     fed = supplies.settle(found, end_of_id)
     supplies.report(doubts, reach)
     root = _root_mark(cables, frame, supplies, reach, options.root)
@@ -79,6 +84,7 @@ def connected(
         turn_away_from(pieces, pieces.bus_of_mark[fed], free)
     elif not (is_named or has_roots or options.root is not None):
         is_edge = pieces.starts != pieces.ends
+        cables.name_by_layers()
         doubts.of_missing_transformers(
             pieces.starts[is_edge], pieces.ends[is_edge], pieces.lines[is_edge]
         )
@@ -97,14 +103,18 @@ def connected(
     tables = cables.tables(pieces, names, frame, context)
     tables += point_tables(supplies, "root", cables, pieces, names)
     tables += point_tables(consumers, "bus", cables, pieces, names)
+    # A transformer says what a network is, unless ids are unique only within a named one.
+    keeps_networks = (
+        (is_named and bool(cables.zones)) if len(fed) else (is_named or bool(cables.zones))
+    )
     for table in tables:
         table.joins_all = not is_named
         for role in table.columns.keys() - ROLES_OF[table.kind or "edges"]:
             table.drop(role)
         if not is_named:
             table.has_exact_ids, table.header.groupings = not plain, {}
-            if len(fed) or not cables.zones:
-                table.drop("network")
+        if not keeps_networks:
+            table.drop("network")
     return tables
 
 
@@ -121,7 +131,7 @@ def _root_mark(
         return np.zeros(0, np.int64)
     places = frame.measured(np.array([place.groups()], float))[0]
     point = Points(np.nan_to_num(places, posinf=0, neginf=0), np.array([-1]))
-    marks = placing.place_supplies(cables.drawing, point, np.zeros(1, bool), reach).marks
+    marks = placing.place_at_ends(cables.drawing, point, reach).marks
     if marks[0] < 0:
         raise cables.layers[0].table.file.error(
             f'"root" is {quoted(root)}, but no line is within {reach:g} m of there. Give x and y '
