@@ -199,6 +199,16 @@ def test_networks_that_name_themselves_may_overlap():
     assert result(geojson({"cables": cables}))[0] == [(1, 1, 0), (3, 2, 1)]
 
 
+def test_a_misspelt_network_is_named_as_the_cause():
+    names = ["North", "Nrth", "North"]
+    cables = [
+        line((x, 0), (x + 20, 0), substation=n) for x, n in zip((0, 20, 40), names, strict=True)
+    ]
+    assert "'North', 'Nrth' meet" in refusal(geojson({"cables": cables})).msg
+    layers = {"cables": cables, "transformers": [point(0, 0)]}
+    assert "'Nrth', 'North' meet" in " ".join(read(geojson(layers)).warnings)
+
+
 def test_feeders_of_one_transformer_are_one_network():
     mains = [(shape, {"feeder": n}) for n, (shape, _) in enumerate(STREET["mains"])]
     assert_street(geojson(STREET | {"mains": mains}))
@@ -221,7 +231,7 @@ def test_without_transformers_each_file_may_be_a_network():
 
 def test_a_transformers_voltage_may_be_that_of_either_side():
     assert_street(geojson(STREET | {"transformers": [point(0, 0, voltage_kv=11)]}))
-    both = [point(0, 0, voltage_kv=0.4), point(60, 0, voltage_kv=11)]
+    both = [point(0, 0, voltage_kv="11/0.4"), point(60, 0, voltage_kv="33/11")]
     assert_street(geojson(STREET | {"transformers": both}))
 
 

@@ -106,6 +106,16 @@ def test_a_feature_without_geometry_is_warned_of_and_a_broken_one_refused():
     assert refusal(files).loc == ("files", "mains.geojson", "feature", 2)
 
 
+def test_coordinates_may_be_text_and_a_table_may_end_in_a_total():
+    files = geojson(STREET)
+    assert (
+        result(files | {"mains.geojson": files["mains.geojson"].replace("511970.0", '"511970"')})
+        == WHOLE
+    )
+    files = wkt_tables(STREET)
+    assert result(files | {"mains.csv": files["mains.csv"] + "Total\n"})[:2] == WHOLE[:2]
+
+
 def test_the_parts_of_a_line_are_cables_of_their_own():
     parts = shapely.MultiLineString([shape for shape, _ in STREET["services"]])
     for write in FORMATS:

@@ -136,7 +136,7 @@ class Cables:
                 *whole[rest].tolist(),
             ]
             if self.zones:
-                spelt = each(table.columns["network"], lambda name: self.zones[name.casefold()])
+                spelt = each(labels_of(table, "network"), lambda name: self.zones[name.casefold()])
                 table.columns["network"] = [self.labels[zone] for zone in spelt]
             _count_consumers_once(table, rows[own], pieces.starts[own], pieces.ends[own])
             table.kind = "switches" if table.kind == "switches" else "edges"

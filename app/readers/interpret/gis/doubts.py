@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.core.errors import InputError
+from app.core.errors import InputError, listed, quoted
 from app.readers.interpret.gis.cables import Cables
 from app.readers.interpret.gis.junctions import EXACT_M, Junctions
 from app.readers.interpret.gis.layers import Layer
@@ -79,7 +79,10 @@ class Doubts:
     def of_islands(self, supplies: Indices, ids: Indices) -> None:
         """Assembling says which buses have no supply. This says what they nearly touch."""
         misses = self._misses(supplies)
-        if len((misses := misses[ids[misses.points] < 0]).gaps):
+        misses = misses[ids[misses.points] < 0]
+        if names := self._other_names(misses):
+            self.warn(f"Some lines have no supply, as {names}")
+        if len((misses := misses[misses.gaps > self._drawing.tolerance]).gaps):
             self.warn(
                 f"{len(misses.gaps):,} group(s) of lines have no supply, but come within "
                 f"{misses.gaps[-1]:.3g} m of a line that has. The nearest miss is "
@@ -103,9 +106,12 @@ class Doubts:
         order = live[np.lexsort((-np.bincount(island)[island[2 * live]], drawing.zones[live]))]
         largest = order[np.diff(drawing.zones[order], prepend=-1) != 0]
         groups = len(np.unique(island[2 * live]))
+        misses = self._misses(2 * largest)
         if groups <= zones:
             cause = "its lines are not all drawn away from one place."
-        elif len((misses := self._misses(2 * largest)).gaps):
+        elif names := self._other_names(misses):
+            cause = names
+        elif len(misses.gaps):
             cause = (
                 f"its lines form {groups:,} groups, most likely because of gaps such as that of "
                 f'{misses.gaps[0]:.3g} m at {self._end(misses.points[0])}. Raise "tolerance_m" '
@@ -113,8 +119,11 @@ class Doubts:
             )
         else:
             cause = f"its lines form {groups:,} groups that do not touch."
-        message = f"no transformer is marked, and {cause} {_ADD_TRANSFORMERS}"
-        raise self._cables.layers[0].table.file.error(message, "no_root")
+        file = self._cables.layers[0].table.file
+        lost = "".join(f" {warning}" for warning in file.warnings if "no geometry" in warning)
+        raise file.error(
+            f"no transformer is marked, and {cause}{lost} {_ADD_TRANSFORMERS}", "no_root"
+        )
 
     def all_lost(self, layer: Layer) -> InputError:
         return layer.table.error(
@@ -126,6 +135,20 @@ class Doubts:
             0,
         )
 
+    def _other_names(self, misses: Hits) -> str | None:
+        """Lines that do touch were kept apart by the names of their networks."""
+        if not len(misses.gaps) or misses.gaps[0] > self._drawing.tolerance:
+            return None
+        lines = [misses.points[0] // 2, self._drawing.segment_lines[misses.segments[0]]]
+        one, other = self._drawing.zones[lines]
+        if one == other:
+            return None
+        return (
+            f"lines of the networks {listed([self._cables.labels[z] for z in (one, other)])} meet "
+            f"at {self._end(misses.points[0])}, and were kept apart. Correct the name, or set "
+            '"columns" to {"network": null}.'
+        )
+
     def _misses(self, marks: Indices) -> Hits:
         return near_misses(self._drawing, marks, max(_NEAR_MISS_M, 4 * self._drawing.tolerance))
 
@@ -133,4 +156,4 @@ class Doubts:
         layer, row = self._cables.locate(end // 2)
         *_, item, number = layer.table.place(layer.table.numbers[row])
         xy = self._drawing.xy[self._drawing.end_vertices[end]]
-        return f"({self._frame.name(xy)}), an end of {item} {number} of {layer.table.title!r}"
+        return f"({self._frame.name(xy)}), an end of {item} {number} of {quoted(layer.table.title)}"

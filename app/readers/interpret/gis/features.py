@@ -11,7 +11,7 @@ from app.core.errors import listed
 from app.readers.context import ReadContext
 from app.readers.interpret.gis.layers import Layer, Use, labels_of
 from app.readers.interpret.gis.naming import is_high, is_low, mentions, sort_of
-from app.readers.interpret.gis.shapes import LINE, POINT, Indices, Mask, Shapes
+from app.readers.interpret.gis.shapes import LINE, POINT, Mask, Shapes
 from app.readers.interpret.tables.cells import marks
 from app.readers.interpret.tables.cells.voltages import voltages_kv, voltages_of_transformers
 from app.readers.interpret.tables.table import Table
@@ -152,28 +152,14 @@ def _drop_unused(layer: Layer, sorts: Sorts, context: ReadContext) -> None:
     layer.say(rows, "Left out {} feature(s) above low voltage.", warn=False)
     sorts[rows] = "lost"
     if len(rows := np.flatnonzero(is_supply)):
-        _drop_primaries(layer, sorts, rows, context)
+        sides = voltages_of_transformers(layer.of_rows(rows), context.options)
+        primary = rows[[(low or 0) > limit for _, low in sides]]
+        layer.say(primary, "Left out {} transformer(s) above low voltage.", warn=False)
+        sorts[primary] = "lost"
         rows = rows[marks.out_of_use(layer.of_rows(rows)) or []]
         layer.say(rows, "Left out {} transformer(s) that are out of service.")
         sorts[rows] = "lost"
     layer.say(np.flatnonzero(sorts == "other"), "Left out {} point(s) of other kinds.", warn=False)
-
-
-def _drop_primaries(layer: Layer, sorts: Sorts, rows: Indices, context: ReadContext) -> None:
-    """If a plain "voltage" puts every transformer above low voltage, it is their high side's."""
-    table = layer.table
-    sides = voltages_of_transformers(layer.of_rows(rows), context.options)
-    high = rows[[(low or 0) > context.options.low_voltage_kv for _, low in sides]]
-    is_plain = "high_voltage" not in table.columns and not is_low(table.header.name("voltage"))
-    if len(high) == len(rows) and is_plain:
-        layer.say(
-            rows, "The voltage of {} transformer(s) was taken as that of the high side.", warn=False
-        )
-        for row in rows.tolist():
-            table.columns["voltage"][row] = ""
-    else:
-        layer.say(high, "Left out {} transformer(s) above low voltage.", warn=False)
-        sorts[high] = "lost"
 
 
 def _settle_switches(layer: Layer, sorts: Sorts) -> None:

@@ -82,4 +82,6 @@ def _add(builder: ShapeBuilder, geometry: Any, depth: int) -> None:
 
 
 def _flat(positions: Any) -> list[float]:
-    return [value for position in positions for value in (position[0], position[1])]
+    """A number may be written as text, but a position may not."""
+    pairs = ((position[0], position[1]) for position in map(list.copy, positions))
+    return [float(value) for pair in pairs for value in pair]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from typing import Literal
+from unicodedata import normalize
 
 import numpy as np
 
@@ -68,7 +69,9 @@ def labels_of(table: Table, role: Role) -> list[str]:
     """A column's cells, with "" for a missing one."""
     if role not in table.columns:
         return [""] * len(table.numbers)
-    return each(table.columns[role], lambda cell: "" if is_missing(cell) else cell)
+    return each(
+        table.columns[role], lambda cell: "" if is_missing(cell) else normalize("NFC", cell)
+    )
 
 
 def layer_of(table: Table, context: ReadContext) -> Layer | None:
@@ -97,7 +100,7 @@ def _written_shapes(table: Table, context: ReadContext) -> Shapes:
     builder, srid = ShapeBuilder(table.file, context), None
     for builder.row, cell in enumerate(table.columns["geometry"]):
         checkpoint()
-        if len(cell) < 12 and is_missing(cell):
+        if len(cell) < 12 and (is_missing(cell) or key(cell) in ("total", "sum", "summe")):
             continue
         try:
             own = add_text(builder, cell)
