@@ -45,7 +45,7 @@ def test_one_layer_may_hold_everything():
         for shape, _ in layer
     ]
     for write in geojson, wkt_tables:
-        assert_street(write({"grid": [*features, point(60, 0, asset_type="joint")]}))
+        assert_street(write({"grid": [*features, point(60, 0, asset_type="joint", customers=0)]}))
 
 
 def test_attributes_say_what_unnamed_points_are():

@@ -185,7 +185,11 @@ def _part(layer: Layer, wanted: Mask, use: Use) -> Layer:
         rows, count = rows[np.concatenate([shapes.rows, undrawn])], len(shapes.rows)
         xy, numbers = shapes.xy[shapes.starts[1:] - 1], np.arange(count + 1)
         shapes = Shapes(xy, numbers, numbers[:-1], np.full(count, POINT), shapes.crs)
-    return replace(layer, table=layer.of_rows(rows), shapes=shapes, use=use)
+    table = layer.of_rows(rows)
+    # In a layer that holds everything, each attribute is filled in for some features only.
+    for role in [role for role, cells in table.columns.items() if not any(cells)]:
+        table.drop(role)
+    return replace(layer, table=table, shapes=shapes, use=use)
 
 
 def _filled(table: Table, role: Role) -> Mask:
