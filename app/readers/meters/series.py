@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from app.core.arrays import Floats, Ints
+from app.core.arrays import Bools, Floats, Ints
 from app.core.budget import checkpoint
 from app.core.errors import listed, quoted
 from app.readers.context import File
@@ -68,8 +68,11 @@ def series_of(stamps: Stamps, times: Ints, options: MeterOptions) -> list[Series
         if are_ends is None:
             are_ends = _run_to_midnight(when)
         order = np.argsort(when[known], kind="stable")
-        when, values = home.without_repeats(when[known][order], values[known][order])
-        all_series.append(home.in_kw(when, values, unit, are_ends, options.cumulative))
+        when, values, repeated = home.without_repeats(when[known][order], values[known][order])
+        cumulative = _is_register(values) if options.cumulative is None else options.cumulative
+        if cumulative:  # the mean of a register's two readings is that of neither time
+            when, values = when[~repeated], values[~repeated]
+        all_series.append(home.in_kw(when, values, unit, are_ends, cumulative))
     for finding, names in findings.items():
         warns, text = _FINDINGS[finding]
         (layout.sheet.file.warn if warns else layout.sheet.file.note)(text.format(listed(names, 3)))
@@ -96,6 +99,13 @@ def _columns(stamps: Stamps, times: Ints) -> Iterator[tuple[str, Unit | None, In
             for at, column in enumerate(layout.values):
                 name = home or layout.headers[column] or f"column {column + 1}"
                 yield name, unit_in(unit) or layout.units[at], times[group], cells.values[group, at]
+
+
+def _is_register(values: Floats) -> bool:
+    """Whether they rise nearly always, and by little beside their size."""
+    changes = np.diff(values)
+    rises, falls = changes[changes > 0], (changes < 0).sum()
+    return bool(len(rises) > 20 * max(falls, 1) and np.median(values) > 15 * np.median(rises))
 
 
 def _run_to_midnight(times: Ints) -> bool:
@@ -133,7 +143,8 @@ class _Home:
             "unit",
         )
 
-    def without_repeats(self, times: Ints, values: Floats) -> tuple[Ints, Floats]:
+    def without_repeats(self, times: Ints, values: Floats) -> tuple[Ints, Floats, Bools]:
+        """Each time once, its mean reading, and whether it had readings that differ."""
         firsts = np.flatnonzero(np.diff(times, prepend=-1))
         differ = np.maximum.reduceat(values, firsts) > np.minimum.reduceat(values, firsts)
         days = np.unique(times[firsts[differ]] // DAY)
@@ -147,15 +158,14 @@ class _Home:
                 "repeated_times",
             )
         self.found("repeats" if (np.diff(days) > 300).all() else "conflicts", len(days))
-        return times[firsts], np.add.reduceat(values, firsts) / np.diff(firsts, append=len(times))
+        means = np.add.reduceat(values, firsts) / np.diff(firsts, append=len(times))
+        return times[firsts], means, differ
 
     def in_kw(
-        self, times: Ints, values: Floats, unit: Unit, are_ends: bool, cumulative: bool | None
+        self, times: Ints, values: Floats, unit: Unit, are_ends: bool, cumulative: bool
     ) -> Series:
-        step, changes = _usual_step(times), np.diff(values)
+        step = _usual_step(times)
         seconds = _lengths(times, step, are_ends)
-        if cumulative is None:
-            cumulative = bool((changes > 0).sum() > max(20 * (changes < 0).sum(), 20))
         if cumulative:
             times, seconds, values = self._from_register(times, values, unit, step)
         elif are_ends:
