@@ -1,40 +1,30 @@
 """Fits a demand model to meter readings, and compares the two."""
 
-from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 
-from app.core.arrays import Floats, Ints
-from app.core.budget import checkpoint
-from app.core.randomness import Stream
+from app.profiles.demand.calibration import calibrated, shaped_in_kw, simulated_like
 from app.profiles.demand.grouping import fit_population
-from app.profiles.demand.marginal import expected_days
 from app.profiles.demand.measuring import measure_homes, measure_shared
 from app.profiles.demand.meters import Meters
 from app.profiles.demand.model import DemandModel
-from app.profiles.demand.noise import even_ranks
-from app.profiles.demand.shared import KNOTS, Shared, nearest_knot
+from app.profiles.demand.shared import KNOTS, nearest_knot
 from app.profiles.demand.statistics import statistics, survey
-from app.profiles.demand.traits import FLOOR, Traits
 
 COMPARED_HOMES = 500
 _FEW_HOMES, _FEW_DAYS, _MANY_MISSING, _USUAL_KW = 20, 21, 0.1, (0.02, 20)
 _MOST_DAYS = 365
 """Of one simulation."""
-_HOME_ROUNDS, _ROUNDS = 5, 3
-_SHAPE_HOMES, _PERSISTENCE_HOMES = 4000, 300
-_CALIBRATION_SEED = 2**53
-"""No request has this seed, so none replays the homes that the fit has seen."""
 
 
 def fit_demand(meters: Meters) -> DemandModel:
     shared, index = measure_shared(meters)
     traits, noise = measure_homes(meters, shared, index)
     mean_days = survey(meters).mean_days
-    population = fit_population(mean_days.mean(axis=1), _in_kw(traits, shared, mean_days))
+    population = fit_population(mean_days.mean(axis=1), shaped_in_kw(traits, shared, mean_days))
     model = DemandModel(meters.step_minutes, population, shared, noise)
-    return _calibrated(model, fullest_year(meters))
+    return calibrated(model, fullest_year(meters))
 
 
 def doubts_about(meters: Meters) -> list[str]:
@@ -72,7 +62,7 @@ def doubts_about(meters: Meters) -> list[str]:
 def compare(model: DemandModel, meters: Meters, seed: int = 0) -> dict[str, tuple[float, float]]:
     """Each statistic of the data, and of COMPARED_HOMES new homes of one grid on the same days."""
     meters = fullest_year(meters)
-    drawn = _simulated(model, meters, seed, np.zeros(COMPARED_HOMES, np.int64))
+    drawn = simulated_like(model, meters, seed, np.zeros(COMPARED_HOMES, np.int64))
     measured, generated = statistics(meters), statistics(drawn, len(meters.kw))
     return {name: (measured[name], generated[name]) for name in measured if name in generated}
 
@@ -86,59 +76,3 @@ def fullest_year(meters: Meters) -> Meters:
     homes = known[:, first : first + _MOST_DAYS].any(axis=1).sum(axis=1)
     kw = meters.kw[homes == homes.max(), first * meters.slots : (first + _MOST_DAYS) * meters.slots]
     return Meters(meters.start + timedelta(first), meters.step_minutes, kw)
-
-
-def _simulated(model: DemandModel, like: Meters, seed: int, grids: Ints) -> Meters:
-    ranks = even_ranks(seed, len(grids))
-    kw = np.empty((len(grids), like.kw.shape[1]), np.float32)
-    for rows in np.array_split(np.arange(len(grids)), 1 + kw.size // 2**20):
-        kw[rows] = model.sample(
-            seed,
-            grids[rows],
-            rows,
-            start=like.start,
-            days=like.days,
-            step_minutes=like.step_minutes,
-            ranks=ranks[rows],
-        )
-    kw[:, np.repeat(~like.measured_days, like.slots)] = np.nan
-    return replace(like, kw=kw)
-
-
-def _in_kw(vectors: Floats, shared: Shared, mean_days: Floats) -> Floats:
-    """These homes' traits, with each shape moved until it gives the home's measured mean day.
-
-    Traits are measured in normal scores, in which a spike counts for less than it does in kW.
-    """
-    traits = Traits.split(vectors.copy()).bounded()
-    for _ in range(_HOME_ROUNDS):
-        checkpoint()
-        traits.shape[:] += _shape_step(mean_days, expected_days(traits, shared))
-    return traits.joined()
-
-
-def _calibrated(model: DemandModel, meters: Meters) -> DemandModel:
-    """Moves the mean home until the law's mean day and autocorrelations are those of the data."""
-    wanted, population = (
-        survey(meters),
-        replace(model.population, mean=model.population.mean.copy()),
-    )
-    model, mean = replace(model, population=population), Traits.split(population.mean)
-    ranks = even_ranks(_CALIBRATION_SEED, _SHAPE_HOMES)
-    keys = Stream(_CALIBRATION_SEED, np.arange(_SHAPE_HOMES), "profiles.demand.fit").keys
-    for _ in range(_ROUNDS):
-        checkpoint()
-        days = expected_days(population.draw(keys, ranks), model.shared)
-        found = population.mean_kw(ranks) @ days
-        mean.shape[:] += _shape_step(wanted.mean_days.sum(axis=0), found)
-    for _ in range(_ROUNDS):
-        drawn = _simulated(model, meters, _CALIBRATION_SEED, np.arange(_PERSISTENCE_HOMES))
-        mean.persistence[[0, 3]] += wanted.autocorrelations - survey(drawn).autocorrelations
-    return model
-
-
-def _shape_step(wanted: Floats, found: Floats) -> Floats:
-    """In scores, of which one is worth about a factor of e in power."""
-    wanted, found = (day / day.mean(axis=-1, keepdims=True) + FLOOR for day in (wanted, found))
-    step: Floats = np.clip(np.log(wanted / found), -0.3, 0.3)
-    return step

@@ -171,13 +171,17 @@ def _products(series: Floats) -> Floats:
 
 
 def _unevenness(meters: Meters) -> float:
-    """Assumes that a step's halves differ as the data's pairs of steps do, on average.
+    """How unevenly pairs of steps share their energy, carried one halving further.
 
-    The model draws the difference over the sum evenly between plus and minus this number.
+    Pairs of double steps show by how much it falls with each halving. The model draws the
+    difference over the sum evenly between plus and minus this number.
     """
-    differences = sums = 0.0
+    differences, total = np.zeros(2), 0.0
     for kw in meters.kw:
-        above = kw.astype(np.float64) - np.nanmin(kw)
-        differences += np.nansum(np.abs(above[::2] - above[1::2]))
-        sums += np.nansum(above[::2] + above[1::2])
-    return min(2 * differences / max(sums, 1e-9), 1.0)
+        checkpoint()
+        fours = (kw.astype(np.float64) - np.nanmin(kw)).reshape(-1, 4)
+        a, b, c, d = fours[~np.isnan(fours).any(axis=1)].T
+        differences += (np.abs(a - b) + np.abs(c - d)).sum(), np.abs(a + b - c - d).sum()
+        total += (a + b + c + d).sum()
+    steps, double_steps = 2 * differences / max(total, 1e-9)
+    return float(min(steps * steps / max(steps, double_steps, 1e-9), 1))

@@ -9,7 +9,17 @@ import openpyxl
 import pytest
 
 from tests.readers.meters.exports import (
-    HALF_HOUR, KW, NAMES, START, TIMES, by_day, long, read, text, wide, wide_rows,
+    HALF_HOUR,
+    KW,
+    NAMES,
+    START,
+    TIMES,
+    by_day,
+    long,
+    read,
+    text,
+    wide,
+    wide_rows,
 )  # fmt: skip
 
 KW_UNIT = {"unit": "kW"}
