@@ -76,7 +76,10 @@ def _first_dated(top: list[Row], options: MeterOptions) -> tuple[int, int] | Non
         if dated:
             column = min(dated, key=lambda column: (-len(dated[column]), column))
             with_readings = (at for at in dated[column] if _has_number(top[at][1], column))
-            return next(with_readings, dated[column][-1]), column
+            first = next(with_readings, dated[column][-1])
+            while first - 1 in dated[column]:
+                first -= 1
+            return first, column
     return None
 
 

@@ -66,7 +66,7 @@ def _common_step(all_series: list[Series], warnings: list[str]) -> tuple[int, li
             "step",
         )
     if others := [series.name for series in all_series if not fitting(series.step)]:
-        warnings.append(f"Left out {listed(others, 3)}, whose steps do not divide an hour.")
+        warnings.append(f"Left out {listed(others, 3)}, without a step that divides an hour.")
     steps = [fitting(series.step) for series in usable]
     if min(steps) < max(steps):
         warnings.append(

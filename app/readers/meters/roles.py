@@ -7,7 +7,7 @@ from app.core.errors import listed, quoted
 from app.readers.meters.layout import Layout
 from app.readers.meters.options import MeterOptions, MeterRole
 from app.readers.meters.stamps import DAY, parse_clock, parse_stamp
-from app.readers.meters.words import MISSING, is_other, names_homes, says, unit_in
+from app.readers.meters.words import MISSING, names_homes, says, unit_in
 from app.readers.open.numbers import any_number
 
 _SLOTS = {24: 24, 25: 24, 48: 48, 50: 48, 96: 96, 100: 96}
@@ -41,7 +41,7 @@ def assign_roles(layout: Layout, samples: list[list[str]], options: MeterOptions
     layout.time = time if (only_dates and not layout.values) or "time" in given else None
     layout.unit = choose("unit", [at for at in free if _is_unit(headers[at], filled[at])])
 
-    others = [at for at in free if is_other(headers[at]) or _counts_rows(headers[at], filled[at])]
+    others = _others(layout, free, filled)
     free[:] = [at for at in free if at not in others and (headers[at] or filled[at])]
     numeric = [at for at in free if _all_numbers(filled[at])]
     layout.home = choose("home", _homes(layout, free, numeric, filled, "value" in given))
@@ -92,10 +92,32 @@ def _is_unit(header: str, cells: list[str]) -> bool:
     return is_unit or (says(header, "unit") and not _all_numbers(cells) and not names_homes(header))
 
 
-def _counts_rows(header: str, cells: list[str]) -> bool:
-    """As the index that pandas and R write does."""
-    counted = [[str(first + at) for at in range(len(cells))] for first in (0, 1)]
-    return header.lower() in ("", "#", "no", "nr") and len(cells) > 2 and cells in counted
+def _others(layout: Layout, free: list[int], filled: list[list[str]]) -> list[int]:
+    """The columns that are no home's demand: the weather, a price, a total, the rows' numbers."""
+    headers = layout.headers
+    counters = {"", "#", "no", "nr"}
+    if not _times_repeat(layout, filled) or sum(names_homes(headers[at]) for at in free) > 1:
+        counters.add("id")
+    others = [
+        at
+        for at in free
+        if says(headers[at], "other") or (headers[at].lower() in counters and _counts(filled[at]))
+    ]
+    rest = [at for at in free if at not in others and not names_homes(headers[at])]
+    totals = [at for at in rest if says(headers[at], "summary")]
+    has_parts = any(filled[at] and _all_numbers(filled[at]) for at in rest if at not in totals)
+    return others + totals if has_parts or layout.values else others
+
+
+def _counts(cells: list[str]) -> bool:
+    if len(cells) < 3 or not re.fullmatch("[0-9]{1,15}", cells[0]):
+        return False
+    return cells == [str(int(cells[0]) + at) for at in range(len(cells))]
+
+
+def _times_repeat(layout: Layout, filled: list[list[str]]) -> bool:
+    columns = [filled[at] for at in (layout.timestamp, layout.time) if at is not None]
+    return 2 * len(set(zip(*columns, strict=False))) <= len(columns[0])
 
 
 def _find_day(layout: Layout, free: list[int]) -> None:
@@ -133,12 +155,10 @@ def _homes(
         return []
     if texts := [at for at in names if at not in numeric]:
         return [max(texts, key=lambda at: len(set(filled[at])))]
-    stamps = filled[layout.timestamp]
-    repeats = layout.time is None and 2 * len(set(stamps)) <= len(stamps)
     is_spare = len(numeric) == 2 or has_value or bool(layout.values)
     if is_spare and names[:1] == numeric[:1] != []:
         cells = set(filled[names[0]])
-        if repeats or layout.values or (len(cells) == 1 and cells != {"0"}):
+        if _times_repeat(layout, filled) or layout.values or (len(cells) == 1 and cells != {"0"}):
             return names[:1]
     return []
 

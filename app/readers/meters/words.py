@@ -40,13 +40,6 @@ def names_homes(header: str) -> bool:
     return words == {"name"} or (says(header, "home") and words <= _WORDS["home"] | _WORDS["label"])
 
 
-def is_other(header: str) -> bool:
-    """ "Total" and "Export kWh" are no home's demand, but "Total consumption" may be."""
-    words = set(words_of(header))
-    telling = words - {"total", "average", "avg", "mean"} if says(header, "value") else words
-    return not _WORDS["other"].isdisjoint(telling)
-
-
 def unit_in(text: str) -> Unit | None:
     """The one unit that a text names. A lone W must be marked as a unit, as it may be a name."""
     words = words_of(text)

@@ -74,6 +74,11 @@ def test_a_faulty_reading(cell, value, warning):
     assert [warning in said for said in reading.warnings] == [True] * bool(warning)
 
 
+def test_a_fault_in_the_first_row_is_said_too():
+    reading = read(changed({(1, column): "?!" for column in (1, 2, 3)}), unit="kW")
+    assert "'?!' in row 2" in reading.warnings[0]
+
+
 def test_energy_after_a_gap_is_still_that_of_one_step():
     rows, expected = wide_rows(values=KW / 2), KW.copy()
     del rows[11:21]

@@ -56,7 +56,7 @@ EXPORTS = {
     "unit in a title": ("Consumption in Wh\nFrom,2013-01-11\n\n" + wide(values=KW * 500), {}),
     "row of units": (text([wide_rows()[0], ["", "kW", "kW", "kW"], *wide_rows()[1:]]), {}),
     "index and total": (
-        text([[at - 1 if at else "", *r, 9.5 if at else "Total"] for at, r in enumerate(wide_rows())]),
+        text([n or "", *r, 9.5 if n else "Total consumption"] for n, r in enumerate(wide_rows())),
         KW_UNIT,
     ),
     "footer": (wide() + "Sum,1,2,3\nExported by the portal\n", KW_UNIT),
@@ -100,11 +100,18 @@ EXPORTS = {
         long("zp,when,x", lambda home, time, kw: [ord(home), time, kw]),
         KW_UNIT,
     ),
+    "long, numbered rows": (
+        long(
+            "id,meter_id,time,Total kWh",
+            lambda home, t, kw: [ord(home) * 192 + TIMES.index(t), home, t, kw / 2],
+        ),
+        {},
+    ),
     "long, date and time": (
         long(
             "Meter ID,Date,Start time,End time,Usage,Units,Cost",
-            lambda home, t, kw: [
-                ord(home), f"{t:%m/%d/%Y}", f"{t:%H:%M}", f"{t + HALF_HOUR:%H:%M}", kw / 2, "kWh", 1,
+            lambda h, t, kw: [
+                ord(h), f"{t:%m/%d/%Y}", f"{t:%H:%M}", f"{t + HALF_HOUR:%H:%M}", kw / 2, "kWh", 1,
             ],
         ),
         {},

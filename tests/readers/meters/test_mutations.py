@@ -10,6 +10,7 @@ from app.core.errors import GridgroveError
 from tests.readers.meters.exports import read
 from tests.readers.meters.test_layouts import EXPORTS
 
+ROUNDS = 8
 TEXTS = {name: export for name, export in EXPORTS.items() if isinstance(export[0], str)}
 PIECES = [
     *("", " ", "\n", ",", ";", '"', "-", ".", ":", "=", "0", "24", "99", "1e308", "9" * 400, "nan"),
@@ -37,9 +38,9 @@ def mutated(text, chance):
 
 
 @pytest.mark.parametrize("name", TEXTS)
-def test_mutations(name, rounds=8):
+def test_mutations(name):
     (text, options), chance = TEXTS[name], random.Random(name)
-    for _ in range(rounds):
+    for _ in range(ROUNDS):
         try:
             kw = read(mutated(text, chance), **options).meters.kw
         except GridgroveError as refusal:
