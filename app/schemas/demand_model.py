@@ -76,7 +76,7 @@ class DemandDocument(Document):
     """A home's traits are `mean` plus a weighted sum of these."""
     types: list[HomeType] = Field(min_length=1, max_length=32)
     season: Annotated[list[_Number | None], _exactly(KNOTS)]
-    """At 24 even times of the year from 1 January on; null where the data have no days."""
+    """At 36 even times of the year from 1 January on; null where the data have no days."""
     season_hours: Annotated[list[_Hours], _exactly(KNOTS)]
     """What each of those times of the year adds to each hour."""
     week_hours: Annotated[list[_Hours], _exactly(7)]

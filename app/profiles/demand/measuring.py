@@ -11,7 +11,7 @@ from app.profiles.demand.meters import Meters
 from app.profiles.demand.shared import KNOTS, Noise, Shared, nearest_knot, on_days, weekday
 from app.profiles.demand.traits import FLOOR, LEAST_SPREAD, SCORES, Traits
 
-_SEASON_STIFFNESS, _HOURS_STIFFNESS = 0.5, 30.0
+_SEASON_STIFFNESS, _HOURS_STIFFNESS = 0.5, 10.0
 """In days of data: the weight of the penalty on the difference between neighbouring knots."""
 _PRIOR_DAYS = 3.0
 """A slope or a weekday's effect is shrunk as if this many more days had shown none."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.core.arrays import Bools, Floats, Ints
 
-KNOTS = 24
+KNOTS = 36
 """Of the year, evenly spaced from 1 January on."""
 _YEAR_DAYS = 365.2425
 

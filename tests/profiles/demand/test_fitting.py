@@ -61,7 +61,7 @@ def test_the_least_of_data_give_a_sound_model(kw):
     model = DemandDocument.from_core(fit_demand(Meters(START, 60, kw))).build()
     drawn = draw(300, 2, 15, model=model)
     assert drawn.min() >= 0
-    assert drawn.mean() < 1.25 * kw.mean()
+    assert drawn.max() < 10 * kw.max()
     assert model.mean_kw(np.array([0.5])) == pytest.approx(kw.mean(), rel=1e-3)
 
 

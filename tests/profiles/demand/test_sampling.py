@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 
 from app.core.randomness import Stream
 from app.profiles.demand import noise
+from app.profiles.demand.shared import KNOTS
 from tests.profiles.demand.homes import LONDON, START, draw
 
 KEYS = Stream(1, np.arange(400), "test").keys
@@ -38,7 +39,7 @@ def test_a_homes_yearly_energy_follows_its_rank():
 
 
 def test_the_homes_of_a_grid_share_their_weather():
-    model = replace(LONDON.model, shared=replace(LONDON.model.shared, season=np.zeros(24)))
+    model = replace(LONDON.model, shared=replace(LONDON.model.shared, season=np.zeros(KNOTS)))
     kw = draw(1200, 57, 60, model=model, grids=np.arange(1200) // 600)
     days = kw.reshape(4, 300, 57, 24).mean(axis=(1, 3))
     days = days[:, :56].reshape(4, 8, 7)
