@@ -44,11 +44,14 @@ def shaped_in_kw(vectors: Floats, shared: Shared, mean_days: Floats) -> Floats:
 
     Traits are measured in normal scores, in which a spike counts for less than it does in kW.
     """
-    traits = Traits.split(vectors.copy()).bounded()
-    for _ in range(_HOME_ROUNDS):
-        checkpoint()
-        traits.shape[:] += _shape_step(mean_days, expected_days(traits, shared))
-    return traits.joined()
+    shaped = np.empty_like(vectors)
+    for rows in np.array_split(np.arange(len(vectors)), 1 + len(vectors) // _SHAPE_HOMES):
+        traits = Traits.split(vectors[rows]).bounded()
+        for _ in range(_HOME_ROUNDS):
+            checkpoint()
+            traits.shape[:] += _shape_step(mean_days[rows], expected_days(traits, shared))
+        shaped[rows] = traits.joined()
+    return shaped
 
 
 def calibrated(model: DemandModel, meters: Meters) -> DemandModel:
@@ -76,11 +79,16 @@ def _week_strength(homes: Survey, like: Meters, shared: Shared) -> float:
     week = shared.week_hours[weekday(like.ordinals[like.measured_days])]
     week -= week.mean(axis=0)
     total = homes.kw.sum(axis=0, dtype=np.float64).reshape(*week.shape, -1).mean(axis=2)
-    return float((week * np.log(total / total.mean() + FLOOR)).sum() / ((week * week).sum() + 1))
+    return float(week.ravel() @ np.log(_relative(total.ravel())) / ((week * week).sum() + 1))
 
 
 def _shape_step(wanted: Floats, found: Floats) -> Floats:
     """In scores, of which one is worth about a factor of e in power."""
-    wanted, found = (day / day.mean(axis=-1, keepdims=True) + FLOOR for day in (wanted, found))
-    step: Floats = np.clip(np.log(wanted / found), -0.3, 0.3)
+    step: Floats = np.clip(np.log(_relative(wanted) / _relative(found)), -0.3, 0.3)
     return step
+
+
+def _relative(kw: Floats) -> Floats:
+    """Over the mean of the last axis, and above 0, so that it has a logarithm."""
+    relative: Floats = kw / np.maximum(kw.mean(axis=-1, keepdims=True), 1e-12) + FLOOR
+    return relative
