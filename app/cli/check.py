@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.cli import options, terminal
+from app.cli.fit_options import FIT_SECTIONS, fit_options, with_fit_options
 from app.cli.outputs import is_stdout, writing
 from app.cli.reading import report
 from app.cli.running import LocalCommand, examples
@@ -19,10 +20,11 @@ if TYPE_CHECKING:
 
 @click.command(
     cls=LocalCommand,
-    sections={"clean": "Reading the files"},
+    sections={"holdout": "A held-out test", **FIT_SECTIONS, "clean": "Reading the files"},
     epilog=examples(
         "gridgrove check examples/networks.csv --model danish-lv --seed 1",
         "gridgrove check examples/networks.csv --model model.json -o report.html",
+        "gridgrove check examples/networks.csv --holdout --kind splitting",
     ),
 )
 @options.model_option
@@ -38,6 +40,13 @@ if TYPE_CHECKING:
 )
 @options.output_option("FILE", "Save the full result here.")
 @options.json_option()
+@click.option(
+    "--holdout",
+    is_flag=True,
+    help="In place of --model: fit a model to half of the networks, and judge it on the others.",
+)
+@click.option("--holdout-share", type=float, metavar="SHARE", help="The share to judge it on.")
+@fit_options
 @options.reading_options
 def check(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any) -> None:
     """Compare a model's grids with the networks in files and folders.
@@ -54,7 +63,9 @@ def check(files: tuple[str, ...], output: str | None, as_json: bool, **fields: A
     if fields["format"] is None and (output or "").lower().endswith((".html", ".htm")):
         fields["format"] = "html"
     fields["model"] = read_model(fields["model"], output)
-    request = validate(CheckFilesOptions, options.given(fields))
+    if (share := fields.pop("holdout_share")) is not None:
+        fields["holdout"] = share
+    request = validate(CheckFilesOptions, with_fit_options(fields))
     if as_json and is_stdout(output) and request.format == "html":
         raise click.UsageError("--json and html cannot share stdout. Add -o FILE.")
     uploads = read_uploads(files, output)
@@ -77,6 +88,8 @@ def _summary(found: "CheckResponse") -> Iterator[str]:
         f"{plural(found.networks, 'network')} against {plural(found.runs, 'grid')} of model "
         f"{PRESET_NAMES.get(found.model_id, found.model_id)}, seed {found.seed}"
     )
+    if found.holdout:
+        yield f"The model was fitted to {plural(found.holdout.fitted_networks, 'other network')}."
     yield ""
     rows = []
     for row in found.statistics:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.cli import options, terminal
+from app.cli.fit_options import FIT_SECTIONS, fit_options, with_fit_options
 from app.cli.outputs import is_stdout, writing
 from app.cli.reading import cleaning_line, files_table, report
 from app.cli.running import LocalCommand, examples
@@ -22,11 +23,7 @@ _MOST_PARAMETERS = 20
 
 @click.command(
     cls=LocalCommand,
-    sections={
-        "kind": "The shape of the trees",
-        "wiring": "Wiring (what you give outranks the files)",
-        "clean": "Reading the files",
-    },
+    sections={**FIT_SECTIONS, "clean": "Reading the files"},
     epilog=examples(
         "gridgrove fit examples/networks.csv -o model.json",
         "gridgrove fit examples/networks.csv --kind splitting --loops open --json",
@@ -34,21 +31,7 @@ _MOST_PARAMETERS = 20
 )
 @options.output_option("FILE", "Save the model here; - prints it in place of the summary.")
 @options.json_option()
-@click.option("--kind", metavar="igwt|splitting", help="What is left out is chosen by AIC.")
-@click.option(
-    "--offspring",
-    metavar="FAMILY,...",
-    help="An IGWT's families, one a generation, as in poisson_zero,geometric_zero.",
-)
-@click.option("--mean", metavar="FORM", help="The form of its mean, such as root_exponential.")
-@click.option("--variance", metavar="FORM", help="The form of its variance, such as exponential.")
-@click.option(
-    "--wiring/--no-wiring",
-    default=None,
-    help="Learn cables, transformers, phases and loads too, as far as the files have them. It is "
-    "on by default.",
-)
-@options.flags(options.WIRING)
+@fit_options
 @options.reading_options
 def fit(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any) -> None:
     """Fit a model to the networks in files and folders.
@@ -64,14 +47,7 @@ def fit(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any
 
     if as_json and is_stdout(output):
         raise click.UsageError("--json and -o - would both print to stdout. Give one of them.")
-    spec = options.given({n: fields.pop(n) for n in ("kind", "offspring", "mean", "variance")})
-    if "offspring" in spec:
-        spec["offspring"] = spec["offspring"].replace(",", " ").split()
-    if facts := options.taken(fields, options.WIRING):
-        if fields["wiring"] is False:
-            raise click.UsageError(f"{flag(min(facts))} is about wiring. Leave --no-wiring out.")
-        fields["wiring"] = facts
-    request = validate(FitFilesOptions, options.given(fields) | {"spec": spec})
+    request = validate(FitFilesOptions, with_fit_options(fields))
     uploads = read_uploads(files, output)
     with writing(output) if output else nullcontext() as write:
         terminal.working(f"Reading {plural(len(uploads), 'file')} and fitting...")

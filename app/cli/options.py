@@ -13,13 +13,13 @@ import click
 from app.cli.wording import flag
 
 F = TypeVar("F", bound=Callable[..., Any])
-_Flags = Mapping[str, tuple[type, str, str]]
+Flags = Mapping[str, tuple[type, str, str]]
 """For each field: its type, its placeholder, and its help.
 
 A bool also gets a --no- flag, a list's flag is repeated, and a dict is written as JSON.
 """
 
-READING: _Flags = {
+READING: Flags = {
     "loops": (str, "error|open", "Refuse a loop, or open it at its far end. [default: error]"),
     "root": (str, "BUS", "The transformer's low-voltage bus, in place of what the files say."),
     "several_roots": (str, "error|split", "Refuse them, or split at them. [default: error]"),
@@ -42,7 +42,7 @@ READING: _Flags = {
     "point_tolerance_m": (float, "M", "How far a consumer may lie from its line. [default: 30]"),
 }
 
-ELECTRICAL: _Flags = {
+ELECTRICAL: Flags = {
     "voltage_v": (float, "V", "Nominal low voltage, line to line. [default: 400]"),
     "medium_voltage_kv": (float, "KV", "Nominal voltage of the source. [default: 20]"),
     "frequency_hz": (int, "50|60", "Cable reactances scale with it. [default: 50]"),
@@ -62,14 +62,7 @@ ELECTRICAL: _Flags = {
     "ev_kw": (float, "KW", "What each charger draws. [default: 7.4]"),
 }
 
-WIRING: _Flags = {
-    "voltage_v": (float, "V", "The nominal low voltage, line to line."),
-    "medium_voltage_kv": (float, "KV", "The nominal voltage of the source."),
-    "frequency_hz": (int, "50|60", "At which the cables have their reactances."),
-    "load_meaning": (str, "peak|coincident|mean", "What the loads' powers in the files are."),
-}
-
-PROFILES: _Flags = {
+PROFILES: Flags = {
     "demand": (str, "PRESET|FILE", "The model of household demand. [default: london]"),
     "start_date": (str, "DATE", "The first day. By default 2025-01-15."),
     "days": (int, "N", "How many days. [default: 1]"),
@@ -78,19 +71,19 @@ PROFILES: _Flags = {
     "clear_sky_index": (float, "SHARE", "1 is no cloud. By default, typical of the latitude."),
 }
 
-EXPORT: _Flags = {
+EXPORT: Flags = {
     "balanced": (bool, "", "Write balanced loads, which optimal and DC power flows need."),
     "chargers": (str, "loads|generators", "How to write them. By default loads with --balanced."),
 }
 
-FINDING: _Flags = {
+FINDING: Flags = {
     "area": (str, "rural|suburban|urban", "By cable per consumer: from 40 m, 20 to 40, under 20."),
     "search_limit": (int, "N", "Give up after this many grids for each that was found."),
     "weakest_of": (int, "N", "Examine this many grids, and give the weakest, the weakest first."),
     "weakest_by": (str, "COLUMN", "What makes a grid weak. By default min_voltage_pu."),
 }
 
-HOSTING: _Flags = {
+HOSTING: Flags = {
     "hosting_max_voltage_pu": (float, "PU", "The voltage that limits it. [default: 1.03]"),
     "hosting_balanced": (bool, "", "Three-phase PV, or else on each consumer's own phases."),
 }
@@ -120,7 +113,7 @@ def output_option(metavar: str, text: str) -> Callable[[F], F]:
     return click.option("-o", "--output", metavar=metavar, help=text, callback=_not_empty)
 
 
-def flags(table: _Flags) -> Callable[[F], F]:
+def flags(table: Flags) -> Callable[[F], F]:
     def add(command: F) -> F:
         for field, (kind, metavar, text) in reversed(list(table.items())):
             if kind is bool:
@@ -172,7 +165,7 @@ def given(values: Mapping[str, Any]) -> dict[str, Any]:
     return {field: value for field, value in values.items() if value is not None}
 
 
-def taken(fields: dict[str, Any], table: _Flags, prefix: str = "") -> dict[str, Any]:
+def taken(fields: dict[str, Any], table: Flags, prefix: str = "") -> dict[str, Any]:
     """Moves a table's flags out of `fields`, to make an object of those that were given."""
     return given({name.removeprefix(prefix): fields.pop(name) for name in table})
 
@@ -223,4 +216,4 @@ def by_role(_context: click.Context, option: click.Parameter, texts: Iterable[st
         if twice := columns.keys() & more.keys():
             raise click.BadParameter(f"The role {min(twice)!r} is given twice. Give it once.")
         columns |= more
-    return columns
+    return columns or None

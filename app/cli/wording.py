@@ -16,6 +16,7 @@ _PHRASES = {
     'set "several_roots" to "split"': "give --several-roots split",
     '"wiring": false': "--no-wiring",
     ' in the fit\'s "wiring"': "",
+    '"spec" and "wiring" are': "The options of the shape and the wiring are",
     "/moments": "gridgrove moments",
     "this server's limit": "the limit",
     "the upload": "the input",

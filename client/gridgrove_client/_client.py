@@ -162,7 +162,8 @@ class Client:
     ) -> CheckResponse | str:
         """Compare a model's grids with real networks: as numbers, or as a page with figures.
 
-        `options` are `runs`, `seed`, `clean` and `loops` and, for files, the reading options.
+        `options` are `runs`, `seed`, `clean` and `loops` and, for files, the reading options. With
+        `holdout` in place of `model`, a model is fitted to a part and judged on the rest.
         """
         if (files is None) == (networks is None):
             raise TypeError("A check needs files or networks. Give exactly one of them.")
@@ -251,7 +252,9 @@ def _data(
         return f"{route}/files", {}, read_uploads(files)
     if networks is None:
         return route, {}, ()
-    plain = [
-        {"index": n.index, "parents": n.parents} if isinstance(n, Grid) else n for n in networks
-    ]
-    return route, {"networks": plain}, ()
+    return route, {"networks": [_network(n) if isinstance(n, Grid) else n for n in networks]}, ()
+
+
+def _network(grid: Grid) -> Json:
+    wiring = {"electrical": grid.electrical} if grid.electrical else {}
+    return {"index": grid.index, "parents": grid.parents, **wiring}

@@ -102,6 +102,7 @@ class CheckResponse(TypedDict):
     runs: int
     networks: int
     verdict: str
+    holdout: NotRequired[Json]
     statistics: list[Json]
     correlation: Json
     figures: Json

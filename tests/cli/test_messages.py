@@ -29,7 +29,7 @@ SCHEMAS = {
     "read": [ReadFilesOptions, ElectricalOptions, ExportOptions],
     "simulate": [SimulateRequest, ElectricalOptions, ExportOptions],
     "moments": [MomentsRequest],
-    "check": [CheckFilesOptions],
+    "check": [CheckFilesOptions, FitSpec, WiringOptions],
 }
 FILES = {
     "ring.csv": "from,to\na,b\nb,c\nb,d\nc,d\n",
@@ -130,7 +130,10 @@ def test_flags_are_the_apis_fields_with_their_defaults(name, schemas):
     for group in "--spec", "--export", *(("--electrical", "--equipment") if name == "read" else ()):
         fields.pop(group, None)
     flags = {p.opts[-1]: p for p in main.commands[name].params if isinstance(p, click.Option)}
-    assert flags.keys() - {"--output", "--json", "--jobs", "--preview"} == fields.keys()
+    assert (
+        flags.keys() - {"--output", "--json", "--jobs", "--preview", "--holdout-share"}
+        == fields.keys()
+    )
     for option in flags.keys() & fields.keys() - {"--clean", "--count"}:
         for shown in re.findall(r"\[default: (.*)\]", flags[option].help):
             assert flags[option].type(shown) == fields[option].default

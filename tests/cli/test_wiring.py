@@ -101,3 +101,21 @@ def test_an_implausible_reading_is_said_first(run, line):
     rows = "".join(f"{n},a,b\n" for n in range(200))
     Path("edges.csv").write_text(f"network,from,to\n{rows}x,a,b\nx,a,c\n")
     assert run(f"{line} edges.csv").output.startswith("Warning: The result is implausible")
+
+
+def test_a_held_out_check(api, run, refused, client, real):
+    options = {"seed": 1, "runs": 30, "spec": {"offspring": ["poisson"], "mean": "table"}}
+    expected = ok(upload(api, "/check/files", real, **options, holdout=0.3))
+    line = f"check real.zip --seed 1 --runs 30 {QUICK}"
+    assert json.loads(run(f"{line} --holdout-share 0.3 --json").stdout) == expected
+    assert client.check("real.zip", **options, holdout=0.3) == expected
+    text = run(f"{line} --holdout").stdout
+    assert "fitted to 3 other networks" in text
+    assert "reach_m" in text
+    assert "Set --holdout" in refused(line)
+
+
+def test_grids_with_wiring_are_fitted_with_it(client):
+    grids = client.simulate(count=5, seed=1, consumers=9, electrical={"voltage_v": 415})
+    fit = client.fit(networks=grids, spec={"offspring": ["poisson"], "mean": "table"})
+    assert next(client.simulate(fit, electrical=True)).electrical["voltage_v"] == 415
