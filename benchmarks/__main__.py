@@ -16,7 +16,7 @@ NAMES = [
         "solvers",
         "exports",
     ),
-    *("demand", "demand_realism", "pv_and_charging", "days"),
+    *("demand", "demand_realism", "pv_and_charging", "days", "summaries", "jobs"),
     *("serving", "limits", "soak"),
 ]
 

@@ -23,9 +23,12 @@ def has_data(*countries: str) -> bool:
     return not missing
 
 
+def tables(*, wiring: bool) -> list[str]:
+    return ["edges", "roots", "loads", *(["cables", "transformers"] * wiring)]
+
+
 def country_uploads(country: str, *, wiring: bool = False) -> list[Upload]:
-    tables = ["edges", "roots", "loads", *(["cables", "transformers"] * wiring)]
-    paths = [DATA / country / f"{table}.csv" for table in tables]
+    paths = [DATA / country / f"{table}.csv" for table in tables(wiring=wiring)]
     return [Upload(path.name, path.read_bytes()) for path in paths]
 
 

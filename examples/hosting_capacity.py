@@ -1,8 +1,7 @@
-"""How much does a grid's PV hosting capacity depend on its topology?
+"""How much PV can a grid take, and do generated grids give the same answer as real networks?
 
-Every grid has as many consumers and the same transformer, and every consumer gets the same PV.
-Each tree gets cables sized for it, and is solved twice: with one length for all mains and one for
-all service cables, so that it is the trees that differ, and with lengths drawn at random.
+Every consumer gets the same PV, on its own phases, at a moment with no load. Given real networks,
+the study fits a model to them, and runs on the networks and on the model's grids alike.
 
 Needs a running gridgrove, gridgrove-client, power-grid-model and matplotlib; Dask is optional.
 """
@@ -14,86 +13,82 @@ from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter
 from power_grid_model import PowerGridModel, initialize_array
-from power_grid_model.errors import IterationDiverge
+from power_grid_model.errors import IterationDiverge, SparseMatrixError
 from power_grid_model.utils import json_deserialize
 
-from gridgrove_client import Client, Grid, GridgroveError
+from gridgrove_client import Client, GridgroveError
 
-MODEL = "danish-lv"
-ELECTRICAL = {"three_phase_share": 1, "pv_share": 1, "load_scale": 0}
-"""A balanced grid with PV on every roof, at a moment with no load."""
-EQUAL_LENGTHS = {
-    "mains": {"median_m": 47, "log_sd": 0, "max_m": 47},
-    "services": {"median_m": 19, "log_sd": 0, "max_m": 19},
-}
-"""The means of the default laws, from which the other run draws."""
+MODEL = "brazil-lv-2"
+ELECTRICAL = {"pv_share": 1, "pv_kw": 1, "load_scale": 0, "source_pu": 1}
+"""1 kW of PV on every roof, which the study scales, and no load."""
 MAX_VOLTAGE_PU = 1.03
-MAX_PV_KW = 20.0
+PV_RANGE_KW = 0.01, 1000.0
+PERCENTILES = 10, 50, 90
 SHARD = 10
-CASES = {"equal": ("Equal lengths", "#1b6ca8"), "drawn": ("Drawn lengths", "#d9822b")}
+COLOURS = {"generated": "#d55e00", "real": "#0072b2"}
 
 Row = dict[str, Any]
 
 
-def hosting_capacity(grid: Grid) -> tuple[float, str]:
+def hosting_capacity(file: bytes) -> Row:
     """The most kW that every consumer can feed in at once, and the limit that more would break."""
-    data = json_deserialize(grid.export("power_grid_model").decode())
-    solver = PowerGridModel(data)
-    pv = initialize_array("update", "asym_gen", len(data["asym_gen"]))
-    pv["id"] = data["asym_gen"]["id"]
+    data = json_deserialize(file)
+    solver, units = PowerGridModel(data), data["asym_gen"]
+    pv = initialize_array("update", "asym_gen", len(units))
+    pv["id"] = units["id"]
 
     def broken_limit(kw: float) -> str | None:
-        pv["p_specified"] = 1000 * kw / 3
+        pv["p_specified"] = kw * units["p_specified"]
         solver.update(update_data={"asym_gen": pv})
         try:
-            result = solver.calculate_power_flow()
-        except IterationDiverge:
+            result = solver.calculate_power_flow(symmetric=False)
+        except (IterationDiverge, SparseMatrixError):
             return "voltage"
         if result["node"]["u_pu"].max() > MAX_VOLTAGE_PU:
             return "voltage"
-        return next((k for k in ("line", "transformer") if result[k]["loading"].max() > 1), None)
+        branches = [kind for kind in ("line", "transformer") if kind in result]
+        return next((kind for kind in branches if result[kind]["loading"].max() > 1), None)
 
-    low, high, limit = 0.0, MAX_PV_KW, "none"
-    while high - low > 0.001:
-        middle = (low + high) / 2
+    (low, high), limit = PV_RANGE_KW, "none"
+    while high > 1.002 * low:
+        middle = (low * high) ** 0.5
         if broken := broken_limit(middle):
             high, limit = middle, broken
         else:
             low = middle
-    return round(low, 3), limit
+    return {"consumers": len(units), "kw": round(low, 3), "limit": limit}
 
 
-def mean_consumer_depth(parents: list[int]) -> float:
-    depths = [0]
-    for parent in parents[1:]:
-        depths.append(depths[parent] + 1)
-    return float(np.delete(depths, parents[1:]).mean())  # a consumer is nobody's parent
+def study(source: str, save_zip: Callable[[Path], object]) -> list[Row]:
+    """Of each file in a zip for power-grid-model, whether it holds grids or real networks."""
+    with TemporaryDirectory() as folder:
+        save_zip(path := Path(folder, "files.zip"))
+        with ZipFile(path) as archive:
+            names = [name for name in archive.namelist() if name != "manifest.json"]
+            return [
+                {"source": source, "file": name, **hosting_capacity(archive.read(name))}
+                for name in names
+            ]
 
 
-def study(client: Client, seed: int, consumers: int, indices: range) -> list[Row]:
+def study_grids(client: Client, model: Any, options: dict[str, Any], indices: range) -> list[Row]:
     """One shard. A grid depends only on its seed and index, so shards can run anywhere."""
-    model = next(preset["model"] for preset in client.models() if preset["name"] == MODEL)
-    simulate = partial(
-        client.simulate,
-        seed=seed,
-        start=indices.start,
-        count=len(indices),
-        consumers=consumers,
-        electrical=ELECTRICAL,
-    )
-    rows = []
-    pairs = zip(simulate(model | {"lengths": EQUAL_LENGTHS}), simulate(model), strict=True)
-    for equal, drawn in pairs:  # lengths do not change the tree
-        row: Row = {"index": equal.index, "depth": mean_consumer_depth(equal.parents)}
-        row["equal_kw"], row["equal_limit"] = hosting_capacity(equal)
-        row["drawn_kw"], row["drawn_limit"] = hosting_capacity(drawn)
-        rows.append(row)
-    return rows
+    request = {"format": "power_grid_model", "electrical": ELECTRICAL, **options}
+    request |= {"start": indices.start, "count": len(indices)}
+    return study("generated", lambda path: client.download(path, model, **request))
+
+
+def study_networks(client: Client, files: list[Path]) -> list[Row]:
+    convert = partial(client.convert, files, format="power_grid_model", electrical=ELECTRICAL)
+    return study("real", convert)
 
 
 def run(task: Callable[[range], list[Row]], count: int, scheduler: str | None) -> list[Row]:
@@ -106,67 +101,72 @@ def run(task: Callable[[range], list[Row]], count: int, scheduler: str | None) -
         return [row for rows in cluster.gather(cluster.map(task, shards)) for row in rows]
 
 
+def by_source(rows: list[Row]) -> dict[str, list[Row]]:
+    groups = {source: [row for row in rows if row["source"] == source] for source in COLOURS}
+    return {source: group for source, group in groups.items() if group}
+
+
 def report(rows: list[Row]) -> None:
-    print("kW a consumer    min     5%  median    95%    max  limited by")
-    for case in CASES:
-        points = np.percentile([row[f"{case}_kw"] for row in rows], [0, 5, 50, 95, 100])
-        limits = Counter(row[f"{case}_limit"] for row in rows).most_common()
-        cells = "{:7.2f}{:7.2f}{:8.2f}{:7.2f}{:7.2f}".format(*points)
-        print(f"{case} lengths{cells}  " + ", ".join(f"{name} {n}" for name, n in limits))
+    print(f"kW a consumer{''.join(f'{p:>7}%' for p in PERCENTILES)}  limited by")
+    for source, group in by_source(rows).items():
+        points = np.percentile([row["kw"] for row in group], PERCENTILES)
+        limits = Counter(row["limit"] for row in group).most_common()
+        shares = ", ".join(f"{name} {count / len(group):.0%}" for name, count in limits)
+        print(f"{source:<13}{''.join(f'{kw:8.2f}' for kw in points)}  {shares}")
 
 
-def plot(rows: list[Row], consumers: int, path: Path) -> None:
+def plot(rows: list[Row], path: Path) -> None:
     figure = Figure(figsize=(10, 4.2), layout="constrained")
-    spread, shape = figure.subplots(1, 2, sharey=True, width_ratios=[2, 3])
-    for case, (label, colour) in CASES.items():
-        kw = [row[f"{case}_kw"] for row in rows]
+    spread, sizes = figure.subplots(1, 2, sharey=True, width_ratios=[2, 3])
+    for source, group in by_source(rows).items():
+        kw, colour = [row["kw"] for row in group], COLOURS[source]
+        label = f"{len(group):,} {source} {'networks' if source == 'real' else 'grids'}"
         spread.ecdf(kw, orientation="horizontal", color=colour, label=label, linewidth=2)
-    kw = [row["equal_kw"] for row in rows]
-    low, high = np.percentile(kw, [5, 95])
-    shape.scatter([row["depth"] for row in rows], kw, s=14, alpha=0.6, color=CASES["equal"][1])
-    spread.set(xlabel="Share of grids at or below", ylabel="Hosting capacity (kW a consumer)")
-    spread.legend(loc="lower right", frameon=False)
-    shape.set(xlabel="Mean consumer depth (cables from the transformer), equal lengths")
-    shape.set_ylim(bottom=0)
-    for axes in spread, shape:
-        axes.axhspan(low, high, color=CASES["equal"][1], alpha=0.08, linewidth=0)
+        spread.plot(np.divide(PERCENTILES, 100), np.percentile(kw, PERCENTILES), "o", color=colour)
+        sizes.scatter([row["consumers"] for row in group], kw, s=12, alpha=0.5, color=colour, lw=0)
+    spread.set(xlabel="Share at or below", ylabel="Hosting capacity (kW a consumer)", yscale="log")
+    spread.legend(loc="upper left", frameon=False)
+    sizes.set(xlabel="Consumers", xscale="log")
+    for axis in spread.yaxis, sizes.xaxis:
+        axis.set_major_formatter(FormatStrFormatter("%g"))
+    for axes in spread, sizes:
         axes.spines[["top", "right"]].set_visible(False)
-    figure.suptitle(
-        f"{len(rows)} {MODEL} trees of {consumers} consumers: with equal cable lengths, "
-        f"9 in 10 host {low:.1f} to {high:.1f} kW of PV a consumer"
-    )
+    figure.suptitle(f"PV on every roof, until {MAX_VOLTAGE_PU} pu or an overload")
     figure.savefig(path, dpi=110)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="PV hosting capacity over many topologies.")
+    parser = argparse.ArgumentParser(description="PV hosting capacity over many grids.")
     parser.add_argument("--url", default="http://127.0.0.1:8000", help="of gridgrove")
-    parser.add_argument("--count", type=int, default=500, help="how many trees")
-    parser.add_argument("--consumers", type=int, default=30, help="in each grid")
+    parser.add_argument("--networks", type=Path, nargs="+", metavar="FILE", help="real networks")
+    parser.add_argument("--model", help=f"by default one fitted to the networks, or else {MODEL}")
+    parser.add_argument("--count", type=int, default=1000, help="how many grids")
+    parser.add_argument("--consumers", type=int, help="in each grid; by default as they come")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
     parser.add_argument(
         "--output", type=Path, default="hosting-capacity.png", help="the plot; a CSV goes beside it"
     )
     args = parser.parse_args()
-    if args.count < 1 or args.consumers < 2:
-        parser.error("--count must be at least 1, and --consumers at least 2")
+    if args.count < 1:
+        parser.error("--count must be at least 1")
     if args.output.suffix not in (".png", ".pdf", ".svg"):
         parser.error("--output must end in .png, .pdf or .svg")
     args.output.parent.mkdir(parents=True, exist_ok=True)
     with Client(args.url, os.environ.get("GRIDGROVE_API_KEY")) as client:
         try:
-            rows = run(
-                partial(study, client, args.seed, args.consumers), args.count, args.scheduler
-            )
-        except GridgroveError as error:
+            rows = study_networks(client, args.networks) if args.networks else []
+            model = args.model or (client.fit(args.networks)["model"] if args.networks else MODEL)
+            options = {"seed": args.seed, "consumers": args.consumers}
+            rows += run(partial(study_grids, client, model, options), args.count, args.scheduler)
+        except (GridgroveError, OSError) as error:
             raise SystemExit(f"Error: {error}") from None
     with args.output.with_suffix(".csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
         writer.writerows(rows)
     report(rows)
-    plot(rows, args.consumers, args.output)
+    plot(rows, args.output)
 
 
 if __name__ == "__main__":

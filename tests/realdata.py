@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.measure import DATA
+from benchmarks.measure import DATA, tables
 from benchmarks.measure import ROOT as ROOT
 
 COUNTRIES = ["brazil", "england", "spain", "france"]
@@ -10,5 +10,5 @@ COUNTRIES = ["brazil", "england", "spain", "france"]
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"no real grid data in {DATA}")
 
 
-def country_files(country):
-    return [DATA / country / f"{table}.csv" for table in ("edges", "roots", "loads")]
+def country_files(country, *, wiring=False):
+    return [DATA / country / f"{table}.csv" for table in tables(wiring=wiring)]

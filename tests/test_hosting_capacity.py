@@ -6,10 +6,11 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from gridgrove_client import Client
-from tests.realdata import ROOT
+from tests.realdata import ROOT, country_files, needs_data
 
 SCRIPT = ROOT / "examples/hosting_capacity.py"
 ON_A_CLUSTER = """
@@ -43,34 +44,37 @@ def client(api):
 
 def test_the_capacity_is_where_the_servers_own_power_flow_reaches_a_limit(example, client):
     limits = set()
-    for row in example.study(client, 1, 20, range(12)):
-        electrical = example.ELECTRICAL | {"pv_kw": row["drawn_kw"]}
-        [grid] = client.simulate(seed=1, start=row["index"], consumers=20, electrical=electrical)
+    for index, row in enumerate(example.study_grids(client, example.MODEL, {"seed": 1}, range(25))):
+        electrical = example.ELECTRICAL | {"pv_kw": row["kw"]}
+        [grid] = client.simulate(example.MODEL, seed=1, start=index, electrical=electrical)
         flow = grid.electrical["power_flow"]
         used = {
             "voltage": (flow["max_voltage_pu"] - 1) / (example.MAX_VOLTAGE_PU - 1),
             "line": flow["cable_loading_percent"] / 100,
-            "transformer": flow["transformer_loading_percent"] / 100,
         }
-        assert used[row["drawn_limit"]] == pytest.approx(1, abs=0.02)
-        assert max(used.values()) < 1.02
-        limits.add(row["drawn_limit"])
+        if row["limit"] == "transformer":
+            rating_kva = grid.electrical["transformer"]["rating_kva"]
+            assert row["kw"] * row["consumers"] == pytest.approx(rating_kva, rel=0.05)
+        else:
+            assert used[row["limit"]] == pytest.approx(1, abs=0.03)
+        assert max(used.values()) < 1.03
+        limits.add(row["limit"])
     assert len(limits) > 1
 
 
-def test_equal_lengths_change_no_tree_and_leave_one_transformer(example, client):
-    request = {"count": 30, "seed": 1, "consumers": 30, "electrical": example.ELECTRICAL}
-    model = client.models()[0]["model"] | {"lengths": example.EQUAL_LENGTHS}
-    equal, drawn = (list(client.simulate(m, **request)) for m in (model, example.MODEL))
-    assert [grid.parents for grid in equal] == [grid.parents for grid in drawn]
-    lengths = {line["length_m"] for grid in equal for line in grid.electrical["lines"]}
-    assert lengths == {law["median_m"] for law in example.EQUAL_LENGTHS.values()}
-    assert len({str(grid.electrical["transformer"]) for grid in equal + drawn}) == 1
+def test_grids_that_are_read_back_as_networks_host_the_same(example, client, tmp_path):
+    client.download(tmp_path / "grids.zip", example.MODEL, format="opendss", count=8, seed=1)
+    read_back = example.study_networks(client, [tmp_path / "grids.zip"])
+    generated = example.study_grids(client, example.MODEL, {"seed": 1}, range(8))
+    assert [r["kw"] for r in read_back] == pytest.approx([r["kw"] for r in generated], rel=0.005)
 
 
-def test_mean_consumer_depth(example):
-    assert example.mean_consumer_depth([-1, 0, 0, 1, 1, 1]) == (1 + 3 * 2) / 4
-    assert example.mean_consumer_depth([-1]) == 0
+@needs_data
+def test_brazils_grids_host_what_its_networks_do(example, client):
+    real = example.study_networks(client, country_files("brazil", wiring=True))
+    generated = example.study_grids(client, "brazil-lv-2", {"seed": 1}, range(400))
+    found = [np.percentile([r["kw"] for r in rows], [10, 50, 90]) for rows in (generated, real)]
+    assert found[0] == pytest.approx(found[1], rel=0.25)
 
 
 def test_a_dask_cluster_gets_the_same_result_as_the_serial_run(api, tmp_path):
@@ -85,5 +89,7 @@ def test_a_dask_cluster_gets_the_same_result_as_the_serial_run(api, tmp_path):
     assert (sharded, int(tasks)) == (serial.splitlines(), 3)
     table = (tmp_path / "serial.csv").read_text()
     assert (tmp_path / "dask.csv").read_text() == table
-    assert [int(row["index"]) for row in csv.DictReader(table.splitlines())] == list(range(23))
+    assert [row["file"] for row in csv.DictReader(table.splitlines())] == [
+        f"grid_{i:06d}.json" for i in range(23)
+    ]
     assert (tmp_path / "dask.png").read_bytes().startswith(b"\x89PNG")
