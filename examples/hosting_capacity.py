@@ -32,6 +32,8 @@ ELECTRICAL = {"pv_share": 1, "pv_kw": 1, "load_scale": 0, "source_pu": 1}
 MAX_VOLTAGE_PU = 1.03
 PV_RANGE_KW = 0.01, 1000.0
 PERCENTILES = 10, 50, 90
+FEWEST_CONSUMERS = 2
+"""For the plot and the table. A grid of one consumer is a transformer, with no cable."""
 SHARD = 10
 COLOURS = {"generated": "#d55e00", "real": "#0072b2"}
 
@@ -102,6 +104,7 @@ def run(task: Callable[[range], list[Row]], count: int, scheduler: str | None) -
 
 
 def by_source(rows: list[Row]) -> dict[str, list[Row]]:
+    rows = [row for row in rows if row["consumers"] >= FEWEST_CONSUMERS] or rows
     groups = {source: [row for row in rows if row["source"] == source] for source in COLOURS}
     return {source: group for source, group in groups.items() if group}
 

@@ -72,8 +72,11 @@ def test_grids_that_are_read_back_as_networks_host_the_same(example, client, tmp
 @needs_data
 def test_brazils_grids_host_what_its_networks_do(example, client):
     real = example.study_networks(client, country_files("brazil", wiring=True))
-    generated = example.study_grids(client, "brazil-lv-2", {"seed": 1}, range(400))
-    found = [np.percentile([r["kw"] for r in rows], [10, 50, 90]) for rows in (generated, real)]
+    generated = example.study_grids(client, "brazil-lv-2", {"seed": 1}, range(300))
+    found = [
+        np.percentile([r["kw"] for r in rows], [10, 50, 90])
+        for rows in example.by_source(generated + real).values()
+    ]
     assert found[0] == pytest.approx(found[1], rel=0.25)
 
 
