@@ -125,7 +125,7 @@ def _power_va(batch: Batch) -> Any:
     assert batch.electrical is not None
     consumers, leaves = batch.electrical.wired.consumers, batch.forest.is_leaf
     profiles = _profiles(batch)
-    kva = profiles.kw["load"] * complex(1, profiles.scenario.reactive_ratio)
+    kva = profiles.kw["load"] * complex(1, profiles.reactive_ratio)
     kva[consumers.has_pv[leaves]] -= profiles.kw["pv"]
     kva[consumers.has_ev[leaves]] += profiles.kw["ev"]
     return 1000 * kva

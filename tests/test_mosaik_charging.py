@@ -3,6 +3,7 @@
 import importlib.util
 import sys
 
+import numpy as np
 import pytest
 
 from gridgrove_client import Client
@@ -29,7 +30,8 @@ def test_the_controller_cuts_the_peak_and_every_car_leaves_full(api, example):
     ours, night = grid.profiles["power_flow"]["series"], slice(48, 144)
     assert plain.transformer_kw == pytest.approx(ours["transformer_kw"][night], abs=0.02)
     assert plain.min_voltage_pu == pytest.approx(ours["min_voltage_pu"][night], abs=0.0005)
-    assert max(controlled.transformer_kw) < 0.9 * max(plain.transformer_kw)
+    homes_kw = np.sum(list(grid.profiles["load_kw"].values()), axis=0)[night].max()
+    assert max(controlled.transformer_kw) < (homes_kw + max(plain.transformer_kw)) / 2
     assert min(controlled.min_voltage_pu) > min(plain.min_voltage_pu)
     assert controlled.charged_kwh == pytest.approx(plain.charged_kwh, rel=0.05)
     assert max(plain.missing_kwh, controlled.missing_kwh) < 0.001

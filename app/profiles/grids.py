@@ -30,8 +30,6 @@ class Scenario:
     timeline: Timeline
     site: Site
     load_scale: float
-    reactive_ratio: float
-    """A load's Q over its P."""
 
     @cached_property
     def doubts(self) -> list[str]:
@@ -47,6 +45,8 @@ class GridProfiles:
 
     PV feeds its power in, and the others draw theirs. Empty if only the power flow was wanted.
     """
+    reactive_ratio: float
+    """A load's Q over its P."""
     charges: Charges | None
     """None if there is no charger, or only the power flow was wanted."""
     steps: Steps
@@ -66,11 +66,11 @@ def grid_profiles(
     kept = {
         kind: np.empty((len(at), timeline.steps)) for kind, at in units.vertices.items() if keep
     }
-    pieces = []
+    ratio, pieces = wired.consumers.reactive_ratio, []
     for place, block in timeline.blocks(max(_BLOCK_CONSUMER_DAYS // len(leaves), 1)):
         checkpoint()
         kw = units.kw(block)
-        power_kva = kw["load"] * complex(1, scenario.reactive_ratio)
+        power_kva = kw["load"] * complex(1, ratio)
         power_kva[with_pv] -= kw["pv"]
         power_kva[with_ev] += kw["ev"]
         pieces.append(solver.solve(1000 * power_kva))
@@ -78,7 +78,7 @@ def grid_profiles(
             whole[:, place] = kw[kind]
     steps = Steps.concatenate(pieces)
     charges = units.charges(timeline) if keep and len(with_ev) else None
-    return GridProfiles(scenario, kept, charges, steps, Extremes.of(steps, timeline))
+    return GridProfiles(scenario, kept, ratio, charges, steps, Extremes.of(steps, timeline))
 
 
 class _Units:

@@ -35,20 +35,21 @@ class Profiler:
             self.demand = models.demand.resolve(options.demand)
         except GridgroveError as error:
             raise error.under("profiles") from None
-        core = electrical.to_options()
-        self._scenario = Scenario(
-            self.demand.model,
-            options.timeline(),
-            options.site(),
-            core.load_scale,
-            core.reactive_ratio,
-        )
+        timeline, site = options.timeline(), options.site()
+        self._scenario = Scenario(self.demand.model, timeline, site, electrical.load_scale)
+        self._peak_kw = electrical.peak_kw
         self._options, self._format, self._settings = options, format_name, settings
-        self._units_a_consumer = 1 + core.pv_share + core.ev_share
+        self._units_a_consumer = 1 + electrical.pv_share + electrical.ev_share
 
     @property
     def warnings(self) -> list[str]:
-        return self._scenario.doubts
+        if self._peak_kw == ElectricalOptions().peak_kw:
+            return self._scenario.doubts
+        return [
+            *self._scenario.doubts,
+            '"peak_kw" sets the snapshot, not the profiles, which are the demand model\'s homes. '
+            'To scale those, set "load_scale".',
+        ]
 
     def standalone_options(self) -> GridProfileOptions:
         """With a demand model that needs no cache: a preset's name, or else the model itself."""

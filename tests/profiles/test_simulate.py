@@ -132,3 +132,19 @@ def test_limits_are_checked_before_any_profile_is_drawn(monkeypatch):
             problem = refusal(api.post("/simulate", json=grid | more), 413)
             assert word in problem["msg"]
             assert problem["loc"][-1] == "profiles"
+
+
+def test_peak_kw_leaves_the_profiles_and_says_so(api):
+    request = GRID | {"electrical": GRID["electrical"] | {"peak_kw": 30}, "profiles": True}
+    response = post(api, "/simulate", **request)
+    assert response["grids"][0]["profiles"]["load_kw"] == profiles_of(api)["load_kw"]
+    assert "load_scale" in response["warnings"][0]
+
+
+def test_a_models_own_power_factor_holds_over_time(api):
+    [preset] = [m for m in ok(api.get("/models"))["models"] if m["name"] == "england-lv-2"]
+    model = preset["model"]
+    model["wiring"]["defaults"] = {"power_factor": 0.8}
+    request = {"seed": 1, "consumers": 10, "profiles": True, "format": "power_grid_model"}
+    _, p, q = post(api, "/simulate", model=model, **request)["update"]["data"][40]["asym_load"][0]
+    assert sum(q) / sum(p) == pytest.approx(0.75, abs=0.001)

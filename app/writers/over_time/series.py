@@ -17,7 +17,7 @@ def signed_kw(profiles: GridProfiles, units: Units) -> Floats:
 
 
 def reactive_ratio(profiles: GridProfiles, units: Units) -> float:
-    return profiles.scenario.reactive_ratio if units.prefix == "load" else 0.0
+    return profiles.reactive_ratio if units.prefix == "load" else 0.0
 
 
 def clock(timeline: Timeline) -> dict[str, Any]:
