@@ -1,10 +1,11 @@
 """What GraphML and node-link JSON share: a graph with attributes is two tables."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from app.core.errors import listed
 from app.readers.assemble.inventory import Inventory
 from app.readers.context import File, ReadContext
+from app.readers.interpret.nameplates import transformer_of_graph
 from app.readers.interpret.tables.cells.marks import root_marks
 from app.readers.interpret.tables.cells.wiring import CableTypes
 from app.readers.interpret.tables.networks import drafts_of
@@ -52,6 +53,8 @@ def add_graph(file: File, graph: Graph, context: ReadContext) -> None:
         inventory.name, inventory.directed = draft.label or name, graph.directed
         if root and len(drafts) == 1 and not inventory.roots:
             inventory.add_root(root)
+        if len(drafts) == 1 and (plate := transformer_of_graph(graph.attributes)):
+            inventory.roots = [replace(r, data=r.data or plate) for r in inventory.roots]
         file.inventories.append(inventory)
 
 

@@ -48,7 +48,8 @@ def _clear_placeholders(table: Table) -> None:
     cells = table.columns["network"]
     names = set(cells)
     if dittos := {name for name in names if marks.is_one(name, "ditto")}:
-        cells[:] = accumulate(cells, lambda above, own: above if own in dittos else own)
+        for row in range(1, len(cells)):
+            cells[row] = cells[row - (cells[row] in dittos)]
     missing = {name for name in names if name and marks.is_missing(name)}
     if words := sorted(filter(str.isalpha, missing)):
         table.note(f"{listed(words)} was read as the name of a network.", warn=True)
