@@ -4,12 +4,10 @@ import pytest
 from app.core.cleaning import clean_networks
 from tests.readers.helpers import read, size, trees
 from tests.readers.layouts import TRIALS
-
-DOUBTED = {"customers counted by phase": "'Customers L1' was not used"}
-"""Layouts that are not understood, with the warning that says so."""
+from tests.readers.layouts.doubted import DOUBTED
 
 
-@pytest.mark.parametrize("name", [name for name in TRIALS if name not in DOUBTED])
+@pytest.mark.parametrize("name", TRIALS)
 def test_the_same_networks_in_any_layout(name):
     trial = TRIALS[name]
     reading = read(trial.files, **trial.options)
@@ -19,7 +17,8 @@ def test_the_same_networks_in_any_layout(name):
 
 @pytest.mark.parametrize("name", DOUBTED)
 def test_a_layout_that_is_not_understood_gets_a_warning(name):
-    assert DOUBTED[name] in " ".join(read(TRIALS[name].files).warnings)
+    warning, trial = DOUBTED[name]
+    assert warning in " ".join(read(trial.files).warnings)
 
 
 @pytest.mark.parametrize("name", [name for name in TRIALS if "unknown word" in name])

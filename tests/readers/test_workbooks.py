@@ -1,10 +1,14 @@
 import struct
+import subprocess
 
 import pytest
 
-from app.core.errors import TooLargeError
+from app.core.budget import AbandonedError, Budget
+from app.core.errors import GridgroveError, TooLargeError
 from app.readers import ReadLimits
+from app.readers.open import workbooks
 from tests.readers.helpers import edges, only, read, refusal, unzipped, xls, xlsx, zipped
+from tests.readers.workbook_formats import ods, xlsb
 
 ROWS = [["from", "to"], ["r", "a"], ["r", "b"]]
 SHEET = "xl/worksheets/sheet2.xml"
@@ -16,7 +20,7 @@ def altered(old, new):
     return {"a.xlsx": zipped(parts | {SHEET: parts[SHEET].replace(old, new, 1)})}
 
 
-@pytest.mark.parametrize("book", [xlsx, xls])
+@pytest.mark.parametrize("book", [xlsx, xls, xlsb, ods])
 def test_sheets_of_edges_roots_and_loads(book):
     data = book(
         Notes=[["Surveyed in May"]],
@@ -32,7 +36,7 @@ def test_sheets_of_edges_roots_and_loads(book):
     assert "Left out the sheet 'Notes'" in reading.files[0].notes[-1]
 
 
-@pytest.mark.parametrize("book", [xlsx, xls])
+@pytest.mark.parametrize("book", [xlsx, xls, xlsb, ods])
 def test_a_stored_number_is_not_read_by_the_decimal_mark(book):
     rows = [["from", "to", "length_m"], [1, 2, 1.234], [1, 3, "2,5"]]
     assert only({"a": book(edges=rows)}).lengths_m == [1.234, 2.5]
@@ -66,7 +70,7 @@ def test_bombs_are_refused():
     assert refusal(entity).type == "xml_entities"
 
 
-@pytest.mark.parametrize("book", [xlsx, xls])
+@pytest.mark.parametrize("book", [xlsx, xls, xlsb, ods])
 def test_half_a_workbook_is_refused(book):
     data = book(edges=ROWS)
     assert refusal({"a.xls": data[: len(data) // 2]}).type == "damaged_file"
@@ -83,3 +87,58 @@ def test_a_circular_chain_of_sectors_is_refused():
     directory = 512 * (struct.unpack_from("<i", data, 48)[0] + 1)
     struct.pack_into("<ii", data, directory + 116, 1, 512)
     assert refusal({"a.xls": bytes(data)}).type == "damaged_file"
+
+
+def test_an_error_in_an_id_is_named():
+    problem = refusal({"a.xlsx": xlsx(edges=[*ROWS, ["r", "#REF!"]])})
+    assert (problem.type, problem.loc[5]) == ("spoilt_id", 4)
+
+
+def test_long_numbers_stay_different_ids():
+    parts = unzipped(xlsx(edges=[ROWS[0], ["r", 11], ["r", 12]]))
+    parts[SHEET] = parts[SHEET].replace(b"<v>1", b"<v>87168590000000001")
+    assert only({"a.xlsx": zipped(parts)}).targets == ["871685900000000011", "871685900000000012"]
+
+
+def test_cells_that_an_ods_file_repeats_without_end_are_refused():
+    parts = unzipped(ods(edges=ROWS))
+    parts["content.xml"] = (
+        parts["content.xml"]
+        .replace(b"<table:table-row>", b'<table:table-row table:number-rows-repeated="99999">')
+        .replace(b"<table:table-cell ", b'<table:table-cell table:number-columns-repeated="999" ')
+    )
+    assert refusal({"a.ods": zipped(parts)}, GridgroveError).type in (
+        "sheet_too_large",
+        "damaged_file",
+    )
+
+
+def test_a_sheet_that_needs_more_than_the_parsers_memory_is_refused():
+    far = altered(b'<c r="B3"', b'<c r="AZ1000000"')
+    assert refusal(far, TooLargeError).type == "sheet_too_large"
+
+
+def test_the_parser_is_ended_when_nobody_waits_for_it(monkeypatch, tmp_path):
+    budget, started = Budget(), []
+    (stuck := tmp_path / "stuck.py").write_text("import time\ntime.sleep(60)")
+    monkeypatch.setattr(workbooks.calamine_process, "__file__", str(stuck))
+
+    class Process(subprocess.Popen):
+        def __init__(self, *args, **kwargs):
+            super().__init__(*args, **kwargs)
+            started.append(self)
+            budget.abandoned = True
+
+    monkeypatch.setattr(subprocess, "Popen", Process)
+    with budget.running(), pytest.raises(AbandonedError):
+        read({"a.xlsx": xlsx(edges=ROWS)})
+    assert started[0].returncode not in (None, 0)
+
+
+def test_a_web_pages_spans_comments_and_scripts():
+    page = """<html><script>"<table><tr><td>x"</script><table>
+    <tr><th rowspan=2>Network<th colspan="2">Node<tr><th>From<th>To
+    <!-- <tr><td>n<td>r<td>old -->
+    <tr><td rowspan=2>n</td><td>r</td><td>a &amp; b</td></tr><tr><td>r<td><i>c</i></table>"""
+    network = only({"a.xls": page})
+    assert (network.name, edges(network)) == ("n", [("r", "a & b"), ("r", "c")])

@@ -20,6 +20,7 @@ _REMARK = re.compile(r"[(\[][^()\[\]]*[)\]]")
 _WKT_POINT = re.compile(r"(?i)\s*point ?z?m? ?\( ?-?[\d.]+ ")
 """Data, although it looks like the header "point" with a remark."""
 _LONGEST_HEADER = 60
+_NO_SUBJECTS = ("high", "low", "outdated", "blank")
 _SUBJECTS = ("results", "other", "cables", "loads", "edges")
 """In a title with words of several subjects, these win, in this order."""
 
@@ -63,7 +64,7 @@ def pairs(name: str) -> list[tuple[str, str]]:
 
 def words_in(text: str) -> list[str]:
     """The words and numbers of a header or a title, as `key` spells them."""
-    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", text[:300]))
+    spaced = re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFC", text[:300]))
     return list(map(key, re.findall(r"[^\W\d_]+|\d+", spaced)))
 
 
@@ -192,7 +193,7 @@ def _list(section: str, name: str) -> dict[str, int]:
 
 @cache
 def _title_words() -> dict[str, str]:
-    subjects = [name for name in _WORDS["titles"] if name not in ("high", "low", "blank")]
+    subjects = [name for name in _WORDS["titles"] if name not in _NO_SUBJECTS]
     return {word: subject for subject in subjects for word in words("titles", subject)}
 
 

@@ -51,8 +51,17 @@ def format_of(file: File) -> str | None:
     if not file.data.startswith(b"PK"):
         return None
     kind = next((kind for kind, part in _MAIN_PARTS.items() if part.search(file.data)), None)
-    is_other_document = file.suffix != ".ods" and b"opendocument.spreadsheet" not in file.data
-    return None if kind == "ods" and is_other_document else kind
+    return None if kind == "ods" and not _is_spreadsheet(file) else kind
+
+
+def _is_spreadsheet(file: File) -> bool:
+    """Texts and slides are OpenDocument files too."""
+    with refusing_damage(file), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        entry = archive.NameToInfo.get("mimetype")
+        if entry is None or entry.flag_bits & 1 or entry.compress_type > zipfile.ZIP_DEFLATED:
+            return file.suffix == ".ods"
+        with archive.open(entry) as member:
+            return b"spreadsheet" in member.read(100)
 
 
 def read(file: File, kind: str, context: ReadContext) -> list[Sheet]:
@@ -100,7 +109,7 @@ def _cell_parts(file: File, context: ReadContext) -> bytes:
 
 def _with_exact_cells(xml: bytes) -> bytes:
     """calamine would give an error such as #REF! as an empty cell, and round a long id."""
-    xml = xml.replace(b' t="e">', b' t="str">')
+    xml = xml.replace(b' t="e">', b' t="str">').replace(b' t="e" ', b' t="str" ')
     return _LONG_INTEGER.sub(rb'\1 t="str"\2', xml) if re.search(rb"<v>\d{16}", xml) else xml
 
 

@@ -1,15 +1,24 @@
 """What is a consumer."""
 
 from tests.readers.layouts.grid import (
+    ALIKE,
     EDGES,
     FLATS,
     HEADER,
     HOMES,
+    MAINS,
     METERS,
+    ONE,
+    SERVICES,
     WITH_FLATS,
+    Trial,
+    alike,
     alone,
     beside,
+    book,
     flats,
+    mill,
+    sheet,
     text,
 )
 
@@ -45,11 +54,6 @@ TRIALS = {
         [*HEADER, "Customers"],
         [(*r, {"K1": 6, "K2": 5, "K3": 3, "K4": 7}.get(r[2]) or FLATS[r[2]]) for r in EDGES],
         networks=WITH_FLATS,
-    ),
-    "customers counted by phase": flats(
-        "loads.csv",
-        "network|bus|Customers L1|Customers L2|Customers L3",
-        [(n, b, c - 2 * (c // 3), c // 3, c // 3) for n, b, c in HOMES],
     ),
     "a row for each phase": beside(
         {
@@ -95,5 +99,96 @@ TRIALS = {
                 ],
             )
         }
+    ),
+    "turkish sheets with buses numbered alike": Trial(
+        book(
+            Hatlar=sheet("Bölge|Baş|Son|Uzunluk (m)", ALIKE),
+            Aboneler=sheet("Bölge|Yer|Abone", [(n, alike(n, b), m) for n, b, m in METERS]),
+        ),
+        WITH_FLATS,
+    ),
+    "loads in unknown areas": Trial(
+        book(
+            Cables=sheet("Area|From|To|Length (m)", ALIKE),
+            Loads=sheet("Area|Bus", [(n, alike(n, b)) for n, b, m in METERS]),
+        ),
+        WITH_FLATS,
+    ),
+    "a list of parents with kinds": mill(
+        {
+            "a.csv": text(
+                "id|parent|type|length_m",
+                [
+                    ("T1", "", "transformer", ""),
+                    *((b, a, "customer" if b[0] == "H" else "joint", m) for a, b, m in ONE),
+                    ("K9", "K1", "joint", 5),
+                ],
+            )
+        }
+    ),
+    "the kind of each far end": alone(
+        "network|From|To|To type|length_m",
+        [
+            *[(n, a, b, "Customer" if b[0] == "H" else "Joint", m) for n, a, b, m in EDGES],
+            ("Mill", "K1", "K9", "Joint", 5),
+        ],
+    ),
+    "services with several customers": Trial(
+        book(
+            Mains=sheet(HEADER, MAINS),
+            Services=sheet(
+                "network|node|customers|Service length (m)",
+                [(n, a, FLATS[b], m) for n, a, b, m in SERVICES],
+            ),
+        ),
+        WITH_FLATS,
+    ),
+    "service drops in feet": Trial(
+        book(
+            Mains=sheet(HEADER, MAINS),
+            Services=sheet(
+                "Pole|Account|Drop (ft)", [(a, b, m / 0.3048) for n, a, b, m in SERVICES]
+            ),
+        )
+    ),
+    "loads under two languages": Trial(
+        book(
+            Cables=sheet(HEADER, EDGES),
+            Loads=[["Knoten", "Anzahl Kunden"], ["Node", "Customers"], *[r[1:] for r in HOMES]],
+        ),
+        WITH_FLATS,
+    ),
+    "street lamps": Trial(
+        book(
+            Cables=sheet(HEADER, EDGES),
+            Loads=sheet("Node|Meter", [r[1:] for r in METERS]),
+            Lamps=sheet("Node|kW", [("K1", 0.1), ("K3", 0.1)]),
+        ),
+        WITH_FLATS,
+    ),
+    "chargers": Trial(
+        book(
+            Cables=sheet(HEADER, EDGES),
+            Loads=sheet("Node|Meter", [r[1:] for r in METERS]),
+            **{"EV chargers": sheet("Node|kW", [("H1", 7), ("H3", 11)])},
+        ),
+        WITH_FLATS,
+    ),
+    "solar panels": Trial(
+        book(Cables=sheet(HEADER, EDGES), Solar=sheet("Node|kW", [("H1", 7), ("H3", 11)]))
+    ),
+    "complaints": Trial(
+        book(
+            Cables=sheet(HEADER, EDGES),
+            Complaints=sheet("Node|Customer|Text", [("H1", "Ann", "flicker"), ("H3", "Bo", "dim")]),
+        )
+    ),
+    "the loads of two years": Trial(
+        {
+            "e.csv": text(HEADER, EDGES),
+            "loads_2023.csv": text("network|bus|meter", METERS),
+            "loads_2024.csv": text("network|bus|meter", METERS),
+        },
+        WITH_FLATS,
     ),
 }

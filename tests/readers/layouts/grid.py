@@ -88,3 +88,18 @@ def excel_2003(rows):
         '<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet">'
         f'<Worksheet ss:Name="Kabel"><Table>{lines}</Table></Worksheet></Workbook>'
     )
+
+
+def book(**sheets):
+    return {"a.xlsx": xlsx(**sheets)}
+
+
+def alike(network, bus):
+    """Each network counts its buses from 1."""
+    buses = dict.fromkeys(end for row in EDGES if row[0] == network for end in row[1:3])
+    return [*buses].index(bus) + 1
+
+
+ALIKE = [(n, alike(n, a), alike(n, b), m) for n, a, b, m in EDGES]
+NUMBERED = [(n, numbered(a), numbered(b), m) for n, a, b, m in EDGES]
+EITHER_WAY = [(n, *((a, b) if at % 2 else (b, a)), m) for at, (n, a, b, m) in enumerate(EDGES)]

@@ -4,6 +4,7 @@ from tests.readers.helpers import xls, xlsx
 from tests.readers.layouts.grid import (
     EDGES,
     HEADER,
+    NUMBERED,
     ONE,
     Trial,
     alone,
@@ -161,5 +162,42 @@ TRIALS = {f"headers {header}": alone(header, separator=";") for header in LANGUA
     ),
     "kilometres with commas": alone(
         "Netz|Von|Nach|Länge [km]", [(*r[:3], r[3] / 1000) for r in EDGES], ";"
+    ),
+    "a unit said twice": alone(HEADER, [("", "", "", "m"), *EDGES]),
+    "ids and names of both ends": alone(
+        "network|From ID|From Name|To ID|To Name|length_m",
+        [(n, numbered(a), a[0], numbered(b), b[0], m) for n, a, b, m in EDGES],
+    ),
+    "kinds of both ends": alone(
+        "network|From type|From|To type|To|length_m",
+        [(n, a[0], a, b[0], b, m) for n, a, b, m in EDGES],
+    ),
+    "lengths in two units": alone(
+        "network|from|to|Length (m)|Length (ft)", [(*r, r[3] / 0.3048) for r in EDGES]
+    ),
+    "markdown": Trial(
+        {
+            "a.md": "| "
+            + " | ".join(HEADER)
+            + " |\n|---|---|---|---|\n"
+            + "".join("| " + " | ".join(map(str, r)) + " |\n" for r in EDGES)
+        }
+    ),
+    "the output of a query": Trial(
+        {
+            "a.csv": text(
+                HEADER, [("-------", "----", "--", "--------"), *EDGES, (), ("(12 rows affected)",)]
+            )
+        }
+    ),
+    "apostrophes before numbers": alone(
+        HEADER, [(n, "'" + str(a), b, m) for n, a, b, m in NUMBERED]
+    ),
+    "grouped millimetres": Trial(
+        {
+            "a.csv": "network,from,to,length_mm\n"
+            + "".join(f'{n},{a},{b},"{int(m * 1000):,}"\n' for n, a, b, m in EDGES)
+        },
+        options={"decimal": "."},
     ),
 }

@@ -2,16 +2,20 @@
 
 from tests.readers.helpers import xlsx, zipped
 from tests.readers.layouts.grid import (
+    ALIKE,
     EDGES,
+    EITHER_WAY,
     HEADER,
     MAINS,
     METERS,
+    NUMBERED,
     ONE,
     SERVICES,
     WITH_FLATS,
     Trial,
     alone,
     beside,
+    book,
     mill,
     sheet,
     text,
@@ -216,5 +220,98 @@ TRIALS = {
             ("T1" if n == "Mill" else "T2", *((a, b) if at % 2 else (b, a)), m)
             for at, (n, a, b, m) in enumerate(EDGES)
         ],
+    ),
+    "buses numbered alike in unknown areas": alone("Area|From|To|Length (m)", ALIKE),
+    "roots of unknown areas": Trial(
+        book(
+            Cables=sheet("Area|From|To|Length (m)", ALIKE),
+            Roots=[["Area", "Root"], ["Mill", 1], ["Farm", 1]],
+        )
+    ),
+    "mains and services numbered alike": Trial(
+        book(
+            Main=sheet(HEADER, [r for r, e in zip(ALIKE, EDGES, strict=True) if e[2][0] == "K"]),
+            Drops=sheet(HEADER, [r for r, e in zip(ALIKE, EDGES, strict=True) if e[2][0] == "H"]),
+        )
+    ),
+    "an edge for each phase": alone([*HEADER, "Phase"], [(*r, p) for r in EDGES for p in "ABC"]),
+    "a root that is its own parent": mill(
+        {"a.csv": text("id|parent|length_m", [("T1", "T1", 0), *((b, a, m) for a, b, m in ONE)])}
+    ),
+    "0 for no parent": Trial(
+        {
+            "a.csv": text(
+                "id|parent|length_m",
+                [(101, 0, ""), (102, 0, ""), *((b, a, m) for _, a, b, m in NUMBERED)],
+            )
+        },
+        options={"split_roots": True},
+    ),
+    "a copy of a sheet": Trial(
+        book(Cables=sheet(HEADER, EDGES), **{"Cables (2)": sheet(HEADER, EDGES)})
+    ),
+    "an old sheet": Trial(
+        book(Cables=sheet(HEADER, EDGES), **{"Cables (old)": sheet(HEADER, EDGES[:-1])})
+    ),
+    "planned cables": Trial(
+        book(Cables=sheet(HEADER, EDGES), Planned=sheet(HEADER, [("Mill", "K2", "H9", 5)]))
+    ),
+    "an example sheet": Trial(
+        book(
+            Cables=sheet(HEADER, EDGES),
+            Example=sheet(HEADER, [("X", "A", "B", 5), ("X", "A", "C", 5)]),
+        )
+    ),
+    "changes by network": Trial(
+        book(
+            Cables=sheet(HEADER, EDGES),
+            Changes=[["Network", "What", "From", "To"], ["Mill", "renamed", "K1", "K1a"]],
+        )
+    ),
+    "a sheet named for its voltage": Trial(
+        book(
+            Cables=sheet(HEADER, EDGES),
+            **{"11kV": sheet(HEADER[1:], [("P", "T1", 500), ("T1", "T2", 400)])},
+        )
+    ),
+    "sheets named for their voltages": Trial(
+        book(
+            **{
+                "0,4 kV Kabel": sheet(HEADER, EDGES),
+                "20 kV Kabel": sheet(HEADER[1:], [("P", "T1", 500), ("T1", "T2", 400)]),
+            }
+        )
+    ),
+    "a transformer low side first": Trial(
+        {
+            "lines.csv": text(HEADER[1:], [r[1:] for r in EITHER_WAY]),
+            "transformers.csv": "name,from,to\nA,T1,M1\nB,M2,T2\n",
+        }
+    ),
+    "a transformer on standby": mill(
+        {
+            "lines.csv": text(HEADER[1:], ONE),
+            "transformers.csv": "name,bus,status\nA,T1,in service\nB,K3,open\n",
+        }
+    ),
+    "a switch between two networks": Trial(
+        {"lines.csv": text(HEADER, EDGES), "Schalter.csv": "Von;Nach;Stellung\nK3;K4;offen\n"}
+    ),
+    "deleted rows": alone(
+        [*HEADER, "Deleted"], [*[(*r, "N") for r in EDGES], ("Mill", "K2", "H9", 9, "Y")]
+    ),
+    "states under an unknown header": alone(
+        [*HEADER, "Lifecycle"],
+        [*[(*r, "In service") for r in EDGES], ("Mill", "K2", "H9", 9, "Abandoned")],
+    ),
+    "a name with an accent": alone(
+        HEADER, [("Míll" if at == 3 else n, *r) for at, (n, *r) in enumerate(EDGES)]
+    ),
+    "networks numbered with and without zeros": Trial(
+        book(
+            Cables=sheet(HEADER, [(1 if n == "Mill" else 2, *r) for n, *r in EDGES]),
+            Loads=sheet("network|bus", [("01" if n == "Mill" else "02", b) for n, b, _ in METERS]),
+        ),
+        WITH_FLATS,
     ),
 }

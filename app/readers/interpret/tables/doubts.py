@@ -3,9 +3,12 @@
 import re
 
 from app.core.errors import listed, quoted
+from app.core.network import tops
+from app.readers.assemble.inventory import Inventory
 from app.readers.interpret.tables.cells import marks
 from app.readers.interpret.tables.table import Table
-from app.readers.interpret.vocabulary import key, words
+from app.readers.interpret.vocabulary import key, words, words_in
+from app.readers.open.numbers import whole_number
 from app.readers.options import Kind, Role
 
 _DOUBTS: list[tuple[tuple[Kind, ...], Role, str]] = [
@@ -41,6 +44,41 @@ def report_unused(table: Table) -> None:
         )
 
 
+def warn_of_hanging_networks(table: Table, networks: list[Inventory]) -> None:
+    """Rows with a misspelt name make a network that starts in the middle of another."""
+    ends = table.columns["to"]
+    if len(set(ends[:20_000])) < 0.95 * len(ends[:20_000]):
+        return  # They number their buses alike, or their edges point either way.
+    starts = {found[0]: n for n in networks if len(found := tops(n.starts, n.ends)) == 1}
+    for network in networks:
+        for bus in starts.keys() & network.ends:
+            if len(starts[bus].ends) < len(network.ends) and not bus.isdigit():
+                table.note(
+                    f"The network {quoted(starts[bus].name)} starts at the bus {quoted(bus)} of "
+                    f"{quoted(network.name)}. If they are one, give them one name.",
+                    warn=True,
+                )
+
+
+def warn_of_doubtful_loads(tables: list[Table], leaves: set[str]) -> None:
+    """Of the tables of loads beside one table of edges."""
+    buses = [set(table.columns["bus"]) for table in tables]
+    for at, table in enumerate(tables):
+        is_unnamed = table.subject is None and not (table.inferred or table.options.kind)
+        if is_unnamed and (len(tables) > 1 or len(buses[at]) < len(leaves) / 3):
+            table.note(
+                'Each row was read as a consumer. If so, name the table "loads"; if not, give it '
+                '"use": false in "tables".',
+                warn=True,
+            )
+        for other, own in zip(tables[:at], buses, strict=False):
+            if len(own & buses[at]) > max(0.8 * min(len(own), len(buses[at])), 2):
+                name = quoted(other.title)
+                table.note(
+                    f"Most of its buses are in {name} too, and both were counted.", warn=True
+                )
+
+
 def _is_suspect(table: Table, role: Role, at: int) -> bool:
     name = key(table.header.cells[at])
     cells = [row[at].strip() for _, row in table.source.top[1:] if at < len(row)]
@@ -49,6 +87,8 @@ def _is_suspect(table: Table, role: Role, at: int) -> bool:
     if role == "status" and any(marks.is_one(cell, "open") for cell in cells):
         return True
     if role == "consumers":
+        if not words("parts", "consumers").keys().isdisjoint(words_in(table.header.cells[at])):
+            return any(map(whole_number, cells))
         return name in words("doubts", role) or (
             table.kind == "loads" and name in words("doubts", "amounts")
         )

@@ -11,7 +11,7 @@ from app.readers.interpret.gis.connection import connect
 from app.readers.interpret.tables import report, selection
 from app.readers.interpret.tables.cells import ids
 from app.readers.interpret.tables.cells.wiring import CableTypes
-from app.readers.interpret.tables.doubts import report_unused
+from app.readers.interpret.tables.doubts import report_unused, warn_of_doubtful_loads
 from app.readers.interpret.tables.elements import network_names
 from app.readers.interpret.tables.elements.edges import Draft, drop_rows_without_ends, read_edges
 from app.readers.interpret.tables.elements.joining import join
@@ -29,7 +29,7 @@ from app.readers.interpret.tables.inference.loads import (
     infer_loads_or_roots,
     recognise_list_of_buses,
 )
-from app.readers.interpret.tables.inference.switches import put_switches_on_lines
+from app.readers.interpret.tables.inference.switches import infer_status, put_switches_on_lines
 from app.readers.interpret.tables.layout.header_search import table_in
 from app.readers.interpret.tables.layout.rows import fill
 from app.readers.interpret.tables.summaries import read_summary
@@ -38,6 +38,8 @@ from app.readers.interpret.vocabulary import stem_of, words
 from app.readers.options import Kind
 
 _SUMMARIES = ("counts", "totals", "sizes")
+_MOST_COMPARED = 20
+"""Tables of one kind that are each compared with the others."""
 _LEVELS = words("titles", "high") | words("titles", "low")
 
 
@@ -54,7 +56,7 @@ def _read(tables: list[Table], context: ReadContext, folders_with_circuits: set[
     selection.check_options(tables, context.options)
     selection.apply_choices(tables, context.options)
     _infer_edges(tables, folders_with_circuits, context)
-    selection.dismiss_by_name(tables)
+    selection.dismiss_by_name(tables, context.options)
     groups = _groups([table for table in tables if not table.dismissed])
     has_networks = bool(folders_with_circuits) or any(table.kind == "edges" for table in tables)
     for group in groups:
@@ -152,9 +154,12 @@ def _infer_edges(
 
 
 def _infer_the_rest(group: list[Table], context: ReadContext) -> None:
-    edges = [table for table in group if table.has_edges]
+    if not (edges := [table for table in group if table.has_edges]):
+        return
+    if len(edges) <= _MOST_COMPARED:
+        infer_networks(group, context)
     buses = cache(lambda: Buses(edges))
-    for table in group if edges else ():
+    for table in group:
         if table.kind is None and not table.dismissed and table.subject == "links":
             put_switches_on_lines(table, edges)
         elif table.kind is None and not table.dismissed:
@@ -163,12 +168,15 @@ def _infer_the_rest(group: list[Table], context: ReadContext) -> None:
             if len(table.numbers) > len(edges[0].numbers):
                 recognise_list_of_buses(table, buses())
             infer_consumers(table)
-    selection.dismiss_copies([table for table in group if table.kind == "loads"])
-    has_roots = context.options.root or any(table.kind == "roots" for table in group)
-    for table in edges:
-        infer_length(table)
-        if len(edges) == 1 and not has_roots:
-            infer_networks(table, context)
+        if table.has_edges:
+            infer_status(table)
+        if table.kind == "edges" or (table.kind == "loads" and table.subject == "services"):
+            infer_length(table)
+    selection.dismiss_copies([table for table in group if table.kind in ("edges", "loads")])
+    loads = [t for t in group if t.kind == "loads" and "bus" in t.columns and t.shapes is None]
+    is_doubtful = len(loads) > 1 or any(table.subject is None for table in loads)
+    if is_doubtful and len({table.stem for table in edges}) == 1 and len(loads) <= _MOST_COMPARED:
+        warn_of_doubtful_loads(loads, buses().leaves)
 
 
 def _groups(tables: list[Table]) -> list[list[Table]]:

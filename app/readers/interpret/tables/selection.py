@@ -1,5 +1,6 @@
 """Which tables are part of a network. Notes, logs, results, copies and higher voltages are not."""
 
+import re
 from collections import Counter, defaultdict
 
 from app.core.errors import listed, quoted
@@ -9,6 +10,7 @@ from app.readers.interpret.tables.layout.header_search import id_of, names_of
 from app.readers.interpret.tables.layout.terms import Terms, generations_in
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import key, stem_of, subject_of, words
+from app.readers.open.numbers import any_number
 from app.readers.options import Kind, ReadOptions, Role
 
 _NEEDS: dict[Kind | None, tuple[Role, ...]] = {
@@ -104,19 +106,33 @@ def _is_forced(table: Table) -> bool:
     return bool(table.options.use or table.options.kind) or table.shapes is not None
 
 
-def dismiss_by_name(tables: list[Table]) -> None:
+def dismiss_by_name(tables: list[Table], options: ReadOptions) -> None:
     """Over the whole upload, as results often have a folder of their own."""
-    reasons = {t: _reason_in_name(t) for t in tables if t.kind and not _is_forced(t)}
+    reasons = {
+        t: _reason_in_name(t, options.low_voltage_kv)
+        for t in tables
+        if t.kind and not _is_forced(t)
+    }
     if any(table.kind == "edges" and not reasons.get(table) for table in tables):
         for table, reason in reasons.items():
             if reason:
                 table.dismiss(f"{reason}. {_FORCE}")
 
 
-def _reason_in_name(table: Table) -> str | None:
+def _reason_in_name(table: Table, limit_kv: float) -> str | None:
     rest = stem_of(table.title).split()
-    if table.subject and rest and all(word in words("titles", "high") for word in rest):
+    if (
+        (table.subject or table.sheet)
+        and rest
+        and all(word in words("titles", "high") for word in rest)
+    ):
         return "its name puts it above low voltage"
+    rest = [word for word in rest if not word.isdigit()]
+    levels = [any_number(number) or 0 for number in re.findall(r"\d+(?:[.,]\d+)?", table.title)]
+    if rest == ["kv"] and table.kind != "roots" and min(levels, default=0) > limit_kv:
+        return "its name puts it above low voltage"
+    if rest and all(word in words("titles", "outdated") for word in rest):
+        return "by its name, it is not of the network as it is today"
     if table.kind not in ("edges", "switches"):
         return None
     terms = Terms(table.header.cells)
@@ -144,7 +160,20 @@ def dismiss_by_content(tables: list[Table], context: ReadContext) -> None:
     buses = set[str]().union(*pairs)
     for table in edges:
         if table is not main and table.kind == "edges" and not _is_forced(table):
-            _compare(table, main, pairs, buses)
+            if table.file is main.file and _is_a_version(table, main):
+                table.dismiss(f"it repeats most rows of {quoted(main.title)}. {_FORCE}")
+            else:
+                _compare(table, main, pairs, buses)
+
+
+def _is_a_version(table: Table, main: Table) -> bool:
+    """Networks that only number their buses alike differ in their names or their lengths."""
+    roles = [role for role in ("network", "from", "to", "length") if role in main.columns]
+    if len(roles) < 3 or len(table.numbers) < 5 or not table.columns.keys() >= set(roles):
+        return False
+    own, others = (set(zip(*(t.columns[r] for r in roles), strict=True)) for t in (table, main))
+    is_telling = "network" in roles or len(set(table.columns["length"])) > 3
+    return is_telling and len(own & others) >= 0.8 * len(own)
 
 
 def _compare(table: Table, main: Table, pairs: set[frozenset[str]], buses: set[str]) -> None:
@@ -191,16 +220,21 @@ def dismiss_copies(tables: list[Table]) -> None:
     """One table in two formats, or the same consumers as both "customers" and "meters"."""
     alike: dict[object, list[Table]] = defaultdict(list)
     kinds = Counter(table.kind for table in tables)
+    places = {table.stem for table in tables if table.kind == "edges"}
     for table in tables:
         if table.kind in ("edges", "loads") and kinds[table.kind] > 1 and not _is_forced(table):
             roles = [role for role in ("from", "to", "bus") if role in table.columns]
             rows = zip(*(table.columns[role] for role in roles), strict=True)
             if roles and table.numbers:
-                alike[table.kind, table.stem, hash(frozenset(rows))].append(table)
+                place = table.stem if table.stem in places else None
+                alike[table.kind, place, hash(frozenset(rows))].append(table)
     for first, *others in alike.values():
         for table in others:
             is_resaved = table.source.format != first.source.format
-            if is_resaved or (table.kind == "loads" and _networks(table) == _networks(first)):
+            is_alike = table.stem == first.stem or table.columns == first.columns
+            if is_resaved or (
+                table.kind == "loads" and is_alike and _networks(table) == _networks(first)
+            ):
                 table.dismiss(f"it has the same buses as {quoted(id_of(first.source))}. {_FORCE}")
 
 

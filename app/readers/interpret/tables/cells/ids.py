@@ -11,6 +11,7 @@ from app.core.errors import quoted
 from app.readers.interpret.tables.cells.marks import ERROR
 from app.readers.interpret.tables.connectivity import Pieces
 from app.readers.interpret.tables.table import Table
+from app.readers.interpret.vocabulary import words_in
 from app.readers.options import ReadOptions, Role
 
 _BUS_ROLES: tuple[Role, ...] = ("from", "to", "bus", "root")
@@ -34,8 +35,9 @@ def join_spellings(tables: list[Table]) -> None:
     edges = [table for table in tables if table.has_edges]
     for roles in (("network",), _BUS_ROLES):
         columns: list[_Column] = [(t, role) for t in tables for role in roles if role in t.columns]
-        if usual := _usual_spellings(columns):
-            _respell(columns, edges, usual, is_network=roles == ("network",))
+        is_network = roles == ("network",)
+        if usual := _usual_spellings(columns, _plain_name if is_network else _plain):
+            _respell(columns, edges, usual, is_network=is_network)
 
 
 def _tidy(columns: list[_Column]) -> None:
@@ -121,13 +123,22 @@ def _refuse_phases_on_edges(marked: list[Table], edges: list[Table]) -> None:
 
 
 def _plain(name: str) -> str:
-    return name.casefold().replace(" ", "").lstrip("0")
+    return name.casefold().replace(" ", "").lstrip("'0")
 
 
-def _usual_spellings(columns: list[_Column]) -> dict[str, str]:
+def _plain_name(name: str) -> str:
+    """Without accents too. Punctuation between numbers counts, as 1-12 is not 11-2."""
+    return (
+        " ".join(word.lstrip("0") for word in words_in(name.casefold()))
+        if len(name) < 200
+        else name
+    )
+
+
+def _usual_spellings(columns: list[_Column], plain: Callable[[str], str]) -> dict[str, str]:
     """For each id that has a commoner spelling, that one. Those of edges come first."""
     ids = set(chain.from_iterable(table.columns[role] for table, role in columns)) - {""}
-    if len({name.casefold().replace(" ", "").lstrip("0") for name in ids}) == len(ids):
+    if len(set(map(plain, ids))) == len(ids):
         return {}
     uses: Counter[str] = Counter()
     for table, role in columns:
@@ -136,7 +147,7 @@ def _usual_spellings(columns: list[_Column]) -> dict[str, str]:
             uses[name] += count * (10**9 if table.has_edges else 1)
     del uses[""]
     usual: dict[str, str] = {}
-    found = {name: usual.setdefault(_plain(name), name) for name, _ in uses.most_common()}
+    found = {name: usual.setdefault(plain(name), name) for name, _ in uses.most_common()}
     return {name: spelling for name, spelling in found.items() if name != spelling}
 
 
@@ -156,7 +167,7 @@ def _respell(
         if name := next((name for name in table.columns[role] if name in usual), None):
             table.columns[role] = list(map(spell, table.columns[role]))
             table.note(
-                "Ids that differ only in case, spaces or leading zeros were read as one, such as "
+                "Ids that differ only in case, spaces or the like were read as one, such as "
                 f"{quoted(name)} and {quoted(usual[name])}.",
                 warn=True,
             )

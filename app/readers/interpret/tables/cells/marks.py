@@ -139,7 +139,10 @@ def consumers(table: Table) -> list[int] | None:
     """For each row, how many consumers it marks, if a column does."""
     role: Role = "consumers" if "consumers" in table.columns else "load"
     if role not in table.columns:
-        return _consumers_by_kind(table) if table.kind == "buses" else None
+        is_of_buses = table.kind == "buses" or (table.kind == "edges" and lists_parents(table))
+        return _consumers_by_kind(table, "kind") if is_of_buses else None
+    if any(meaning.term == "end_kind" for meaning in meanings(table.header.name(role))):
+        return _consumers_by_kind(table, role)
     cells = table.columns[role]
     if table.kind == "loads" and role == "consumers" and any(map(is_missing, set(cells))):
         name = quoted(table.header.name(role))
@@ -147,11 +150,16 @@ def consumers(table: Table) -> list[int] | None:
     return each(cells, lambda cell: _consumers(table, role, cell))
 
 
-def _consumers_by_kind(table: Table) -> list[int] | None:
-    marks = rows_of_sort(table, "load")
+def lists_parents(table: Table) -> bool:
+    """Whether its edges are a list of buses, each with the one that feeds it."""
+    return any(meaning.term == "parent" for meaning in meanings(table.header.name("from")))
+
+
+def _consumers_by_kind(table: Table, role: Role) -> list[int] | None:
+    marks = each(table.columns.get(role, []), lambda cell: is_one(cell, "load"))
     if not any(marks):
         return None
-    kinds = dict.fromkeys(table.columns["kind"])
+    kinds = dict.fromkeys(table.columns[role])
     known = ("load", "root", "junction")
     if others := [k for k in kinds if k and not any(is_one(k, sort) for sort in known)]:
         table.note(f"Buses of the kind(s) {listed(others)} were not taken as consumers.", warn=True)

@@ -13,10 +13,11 @@ from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import ReadContext
 from app.readers.interpret.tables.cells import marks, voltages, wiring
 from app.readers.interpret.tables.cells.quantities import lengths_m
+from app.readers.interpret.tables.doubts import warn_of_hanging_networks
 from app.readers.interpret.tables.elements.network_names import runs
 from app.readers.interpret.tables.inference.running_totals import own_consumers
 from app.readers.interpret.tables.table import Table
-from app.readers.interpret.vocabulary import meanings
+from app.readers.open.numbers import any_number
 from app.readers.options import Role
 
 
@@ -54,13 +55,13 @@ def require(table: Table, role: Role) -> None:
 
 def drop_rows_without_ends(table: Table) -> None:
     sources, targets = table.columns["from"], table.columns["to"]
-    terms = [{m.term for m in meanings(table.header.name(end))} for end in ("from", "to")]
     # In a list of buses with their parents, the root has a row with no parent.
-    if lists_parents := "parent" in terms[0] or (
-        table.inferred and sources.count("") < len(sources) / 3
-    ):
-        nobody = _placeholders(sources, targets) | {"-1"}
-        sources[:] = ["" if bus in nobody else bus for bus in sources]
+    is_inferred = table.inferred and sources.count("") < len(sources) / 3
+    if lists_parents := marks.lists_parents(table) or is_inferred:
+        nobody = _placeholders(sources, targets) | {"-1"} | _zero_for_nobody(table)
+        sources[:] = [
+            "" if a in nobody or a == b else a for a, b in zip(sources, targets, strict=True)
+        ]
     if "" in sources:
         wanted = [bool(a or b) for a, b in zip(sources, targets, strict=True)]
         _leave_out(table, wanted, "name no bus")
@@ -74,6 +75,13 @@ def drop_rows_without_ends(table: Table) -> None:
             table.note(
                 f"Rows that start at {listed(sorted(nobody))} were read as roots.", warn=True
             )
+
+
+def _zero_for_nobody(table: Table) -> set[str]:
+    """A parent 0 is no bus if it has no row of its own, and no cable leads to it."""
+    rows = list(zip(table.columns["from"], table.columns.get("length", ()), strict=False))
+    has_cable = {a == "0" for a, length in rows if any_number(length)}
+    return {"0"} if has_cable == {False} and "0" not in table.columns["to"] else set()
 
 
 def _placeholders(cells: list[str], other_ends: list[str]) -> set[str]:
@@ -111,6 +119,9 @@ def read_edges(table: Table, types: wiring.CableTypes, context: ReadContext) -> 
             warn=True,
         )
     _warn_of_repeats(table, drafts.values())
+    if len(drafts) > 1:
+        warn_of_hanging_networks(table, [draft.inventory for draft in drafts.values()])
+    _find_dead_ends(table, drafts)
     if opened := sum(rows.is_open):
         table.note(f"Left out {opened:,} edge(s) marked as open or out of service.")
     return list(drafts.values())
@@ -198,6 +209,17 @@ def _warn_of_repeats(table: Table, drafts: Iterable[Draft]) -> None:
             'column tells networks apart, set "columns" to {"network": "<header>"}.',
             warn=True,
         )
+
+
+def _find_dead_ends(table: Table, drafts: dict[str | None, Draft]) -> None:
+    """Where a column tells mains from services."""
+    if any(is_service := marks.rows_of_sort(table, "service")):
+        for label, rows in runs(table):
+            ends = zip(table.columns["to"][rows], is_service[rows], strict=True)
+            drafts[label].dead_ends += [bus for bus, is_one in ends if not is_one]
+        for draft in drafts.values():
+            starts = set(draft.inventory.starts)
+            draft.dead_ends = [bus for bus in draft.dead_ends if bus and bus not in starts]
 
 
 def _add_named_roots(table: Table, drafts: dict[str | None, Draft]) -> None:

@@ -123,7 +123,9 @@ def _are_feeders(first: Draft, second: Draft) -> bool:
 
 def _merged(group: list[Draft]) -> Draft:
     draft, *others = sorted(group, key=lambda part: part.table.kind == "switches")
-    whole, draft.dead_ends = draft.inventory, _dead_ends(group)
+    whole = draft.inventory
+    if others:
+        draft.dead_ends = _dead_ends(group)
     for other in others:
         part = other.inventory
         whole.add_lines(part.starts, part.ends, part.lengths_m, part.cables)

@@ -203,6 +203,12 @@ def _name_by_buses(table: Table, owners: dict[str, set[str]]) -> None:
     """Only if every piece of the nameless rows touches exactly one network."""
     names = table.columns.get("network") or [""] * len(table.numbers)
     rows = list(zip(names, table.columns["from"], table.columns["to"], strict=True))
+    if table.kind == "switches":
+        # A tie is on the edge of two networks, and is of the first.
+        ties = {(a, b) for _, a, b in rows if len(owners.get(a, set()) | owners.get(b, set())) == 2}
+        ties = {(a, b) for a, b in ties if len(owners.get(a, ())) == len(owners.get(b, ())) == 1}
+        rows = [(name or (min(owners[a]) if (a, b) in ties else ""), a, b) for name, a, b in rows]
+        _warn_of_closed_ties(table, [(a, b) in ties for _, a, b in rows])
     pieces = Pieces((a, b or a) for name, a, b in rows if not name and a)
     touched: dict[Hashable, set[str]] = defaultdict(set)
     for bus in list(pieces.parents):
@@ -210,12 +216,18 @@ def _name_by_buses(table: Table, owners: dict[str, set[str]]) -> None:
     ends = [b for name, _, b in rows if not name]
     is_alike = table.kind == "edges" and sum(b in owners for b in ends) > len(ends) / 2
     is_alike &= "network" not in table.columns and table.subject is None
-    if is_alike or not touched or any(len(found) != 1 for found in touched.values()):
+    if is_alike or any(len(found) != 1 for found in touched.values()):
         return
     table.columns["network"] = [
         name or (min(touched[pieces.piece_of(a)]) if a else "") for name, a, _ in rows
     ]
     table.note("Rows that name no network were put in the one that has their buses.")
+
+
+def _warn_of_closed_ties(table: Table, is_tie: list[bool]) -> None:
+    is_open = marks.out_of_use(table) or [table.lists_open_points] * len(is_tie)
+    if closed := sum(tie and not opened for tie, opened in zip(is_tie, is_open, strict=True)):
+        table.note(f"{closed:,} closed switch(es) join two networks, which stay apart.", warn=True)
 
 
 def runs(table: Table) -> list[tuple[str | None, slice]]:

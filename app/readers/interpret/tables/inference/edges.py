@@ -12,7 +12,7 @@ from app.readers.interpret.tables.inference import evidence
 from app.readers.interpret.tables.inference.evidence import Sample, counts_rows, header_at
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.units import METRES
-from app.readers.interpret.vocabulary import meanings, words, words_in
+from app.readers.interpret.vocabulary import key, meanings, words, words_in
 from app.readers.open.numbers import any_number
 from app.readers.options import Role
 
@@ -131,23 +131,38 @@ def infer_length(table: Table) -> None:
         evidence.take_column_for(table, "length", found[0], "lengths")
 
 
-def infer_networks(table: Table, context: ReadContext) -> None:
+def infer_networks(group: list[Table], context: ReadContext) -> None:
     """Where known ends make no one tree, a column with an unknown name may make several."""
-    if "network" in table.columns or not table.is_free("network") or table.item is not None:
+    tables = [t for t in group if t.kind and t.item is None and t.is_free("network")]
+    edges = [table for table in tables if table.has_edges]
+    if not edges or any("network" in table.columns for table in edges):
         return
+    main = max(edges, key=lambda table: len(table.numbers))
+    # Pieces are only to be expected of one table among several, or beside a list of roots.
+    is_whole = (
+        len(edges) == 1 and not context.options.root and all(t.kind != "roots" for t in group)
+    )
+    if (found := _column_of_networks(main, context, by_pieces=is_whole)) is not None:
+        header = key(header_at(main, found))
+        for table in tables:
+            own = [at for at in evidence.unused(table) if key(header_at(table, at)) == header]
+            if own and "network" not in table.columns:
+                evidence.take_column_for(table, "network", own[0], "the names of networks")
+
+
+def _column_of_networks(table: Table, context: ReadContext, *, by_pieces: bool) -> int | None:
     unused = [at for at in evidence.unused(table) if not meanings(header_at(table, at))]
     starts, ends = table.columns["from"], table.columns["to"]
     if not unused or (len(tops(starts, ends)) <= 1 and len(set(ends)) > 0.9 * len(ends)):
-        return
+        return None
     first = evidence.sample(table)
     few = [at for at in unused if at in first and len(set(first[at])) <= len(first[at]) / 2]
     others = {at: table.cells_at(at) for at in few[:_MOST_GROUPINGS]}
-    found = _column_of_pieces(starts, ends, others)
-    if found is None and Pieces(zip(starts, ends, strict=True)).loops > len(ends) / 10:
-        context.expand(len(ends) * len(others) // 4, table.file, _UNKNOWN)
-        found = next((at for at in others if _makes_trees(others[at], starts, ends)), None)
-    if found is not None:
-        evidence.take_column_for(table, "network", found, "the names of networks")
+    found = _column_of_pieces(starts, ends, others) if others and by_pieces else None
+    if found is None and others and Pieces(zip(starts, ends, strict=True)).loops > len(ends) / 10:
+        context.expand(len(ends) * len(others), table.file, _UNKNOWN)
+        return next((at for at in others if _makes_trees(others[at], starts, ends)), None)
+    return found
 
 
 def _makes_trees(names: list[str], starts: list[str], ends: list[str]) -> bool:

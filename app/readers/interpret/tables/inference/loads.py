@@ -1,7 +1,7 @@
 """What a table beside the edges holds, by which of their buses it names."""
 
 from collections import Counter
-from itertools import chain
+from itertools import chain, repeat
 
 from app.core.errors import quoted
 from app.readers.context import ReadContext
@@ -18,11 +18,15 @@ class Buses:
     """Those of some tables of edges."""
 
     def __init__(self, edges: list[Table]) -> None:
-        ends = (table.columns[end] for table in edges for end in ("from", "to"))
+        ends = (
+            zip(table.columns.get("network") or repeat(""), table.columns[end], strict=False)
+            for table in edges
+            for end in ("from", "to")
+        )
         degrees = Counter(chain.from_iterable(ends))
-        self.all = set(degrees) - {""}
+        self.all = {bus for _, bus in degrees if bus}
         self.fed = {bus for table in edges for bus in table.columns["to"]}
-        self.leaves = {bus for bus in self.fed if degrees[bus] == 1}
+        self.leaves = {bus for (_, bus), degree in degrees.items() if degree == 1} & self.fed
         self.networks = {name for table in edges for name in table.columns.get("network", ())}
 
 

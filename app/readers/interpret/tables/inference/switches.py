@@ -1,6 +1,7 @@
-"""A table of switches may name the line that each is on, and not its ends."""
+"""Which edges are open, where no known header says so."""
 
 from app.core.errors import quoted
+from app.readers.interpret.tables.cells import marks
 from app.readers.interpret.tables.inference import evidence
 from app.readers.interpret.tables.layout.roles import recognise
 from app.readers.interpret.tables.layout.rows import rows_below
@@ -12,7 +13,22 @@ _STATES: tuple[Role, ...] = ("open", "closed", "status")
 _NAMES_OF_LINES = ("id", "cable_or_id", "line")
 
 
+def infer_status(table: Table) -> None:
+    """A column that says nothing but such things as "in service" and "abandoned"."""
+    if table.item or any(role in table.columns or not table.is_free(role) for role in _STATES):
+        return
+    columns = evidence.sample(table) if evidence.unused(table) else {}
+    for at in evidence.unused(table):
+        cells = {cell for cell in columns.get(at, ()) if not marks.is_missing(cell)}
+        closed = {cell for cell in cells if marks.is_one(cell, "closed")}
+        if closed and all(marks.is_one(cell, "open") for cell in cells - closed):
+            if any(marks.is_one(cell, "open") for cell in set(table.cells_at(at))):
+                evidence.take_column_for(table, "status", at, "what is open or out of service")
+            return
+
+
 def put_switches_on_lines(table: Table, edges: list[Table]) -> None:
+    """A table of switches may name the line that each is on, and not its ends."""
     below = [row for _, row in table.source.top[1:]]
     known = recognise(table.header.cells, "links", table.options.columns, below, "switches")
     states = {r: at for r, at in known[1].positions.items() if r in _STATES} if known else {}

@@ -18,6 +18,7 @@ from app.readers.interpret.vocabulary import Meaning, key, words
 from app.readers.options import ROLES_OF, Columns, Kind, Role
 
 _TERMS_IN: dict[tuple[Kind, Role], tuple[str, ...]] = {
+    ("edges", "load"): ("load", "end_kind"),
     ("roots", "from"): ("high_bus",),
     ("roots", "name"): ("id",),
     ("loads", "bus"): ("bus", "structure", "parent"),
@@ -154,6 +155,8 @@ def _adjust(
 
     if "length" not in positions and "resistance" not in positions:
         forget("unit")
+    if "resistance" not in positions:
+        forget("reactance")
     status = terms.cells[positions["status"]] if "status" in positions.keys() - columns else ""
     if kind not in ("edges", "switches") and key(status) in ("state", "switch"):
         forget("status")  # A customer's "State" is part of an address.
@@ -169,7 +172,11 @@ def _adjust(
 
 def _type_as_cable(terms: Terms, positions: dict[Role, int]) -> None:
     """An edge's "Type" is either what sort of thing it is, or its cable."""
-    sorts = {word for name in ("root", "switch", "line") for word in words("cells", name)}
+    sorts = {
+        word
+        for name in ("root", "switch", "line", "load", "junction")
+        for word in words("cells", name)
+    }
     if sorts.isdisjoint(map(key, terms.sample(positions["kind"]))) and not terms.has("cable"):
         names = terms.sample(positions["cable"]) if "cable" in positions else []
         if len(set(names)) == len(names):

@@ -40,6 +40,8 @@ def joined(upper: list[str], lower: list[str], merged: list[Merged]) -> list[str
         both = f"{title} ({own})" if _is_unit(own) and not meanings(own) else f"{title} {own}"
         if not title or not key(own):
             cells.append(pairs[at][0] or own)
+        elif _is_unit(own) and any(meaning.unit for meaning in meanings(title)):
+            cells.append(title)  # "length_m" over "m" is not in millimetres.
         elif not is_shared and _terms(title) & _terms(own):  # A translation.
             cells.append(title if any(meaning.unit for meaning in meanings(title)) else own)
         elif meanings(both):
