@@ -51,8 +51,10 @@ def warn_of_hanging_networks(table: Table, networks: list[Inventory]) -> None:
         return  # They number their buses alike, or their edges point either way.
     starts = {found[0]: n for n in networks if len(found := tops(n.starts, n.ends)) == 1}
     for network in networks:
-        for bus in starts.keys() & network.ends:
-            if len(starts[bus].ends) < len(network.ends) and not bus.isdigit():
+        own = {*network.starts, *network.ends}
+        for bus in sorted(starts.keys() & network.ends):
+            is_smaller = len(starts[bus].ends) < len(network.ends)
+            if is_smaller and not bus.isdigit() and own.isdisjoint(starts[bus].ends):
                 table.note(
                     f"The network {quoted(starts[bus].name)} starts at the bus {quoted(bus)} of "
                     f"{quoted(network.name)}. If they are one, give them one name.",
