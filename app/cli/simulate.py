@@ -81,8 +81,9 @@ def simulate(output: str | None, as_json: bool, jobs: int, **fields: Any) -> Non
     """Generate grids. The same model, seed, index and options always give the same grid."""
     from app.cli.exporting import Export, choose_target, default_format
     from app.cli.inputs import local_services, read_demand, read_model
+    from app.schemas.grid_query import size_from_text
     from app.schemas.problems import validate
-    from app.schemas.simulate import SimulateRequest, size_from_text
+    from app.schemas.simulate import SimulateRequest
 
     output = output or "-"
     electrical = options.taken(fields, options.ELECTRICAL)

@@ -4,8 +4,9 @@ from fastapi import APIRouter, Path, Request, Response
 
 from app.core.randomness import MAX_SEED
 from app.routers.models import ModelName
+from app.schemas.grid_query import GridQuery
 from app.schemas.problems import validate
-from app.schemas.simulate import GridQuery, SimulateRequest, SimulateResponse, SolverFile
+from app.schemas.simulate import SimulateRequest, SimulateResponse, SolverFile
 from app.server.bodies import JsonRoute
 from app.server.etags import with_etag
 from app.server.openapi import query_parameters

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from app.core.errors import InputError
 from app.core.model import Measure, Size
 from app.core.randomness import MAX_SEED
 from app.schemas.base import Schema, example, is_none, one_of
@@ -23,7 +22,6 @@ from app.schemas.finding import (
 )
 from app.schemas.grid_profiles import GridProfileOptions, ProfilesOfGrid
 from app.schemas.models import DEFAULT_MODEL, ModelRef
-from app.schemas.problems import parse_json, validate
 from app.writers.formats import FILE_FORMATS
 from app.writers.streams import STREAM_FORMATS
 from app.writers.summary import COLUMNS, Step
@@ -197,56 +195,6 @@ class SimulateRequest(Schema):
         if isinstance(wanted, SizeRange):
             return Size(measure, wanted.min, wanted.max)
         return None if wanted is None else Size(measure, wanted, wanted)
-
-
-def size_from_text(text: str | None) -> Any:
-    """A URL or a command line writes a size as "50" and a range as "40-60"."""
-    low, dash, high = (text or "").partition("-")
-    if not all(part.isdecimal() and len(part) < 20 for part in (low, high if dash else low)):
-        return text
-    return {"min": int(low), "max": int(high)} if dash else int(low)
-
-
-class GridQuery(Schema):
-    """The options of /simulate, as they are written in a URL."""
-
-    format: Format = "json"
-    """Of the response."""
-    consumers: str | None = None
-    """A number such as `50`, or a range such as `40-60`."""
-    vertices: str | None = None
-    """The same for vertices; for an IGWT only."""
-    electrical: str | None = None
-    """`true`, or the electrical options as JSON."""
-    profiles: str | None = None
-    """`true`, or the options of the profiles as JSON."""
-    export: str | None = None
-    """The export options as JSON."""
-    balanced: str | None = None
-    """`true` stands for `export={"balanced": true}`."""
-    chargers: str | None = None
-    """`loads` or `generators`, the same as in `export`."""
-    hosting_capacity: str | None = None
-    """`true`, or its options as JSON."""
-    details: str | None = None
-    """`true` adds each bus's voltages and each line's loading to a JSON grid."""
-
-    def request(self, model: str, seed: int, index: int) -> SimulateRequest:
-        fields = {name: size_from_text(getattr(self, name)) for name in ("consumers", "vertices")}
-        fields |= {"format": self.format, "chargers": self.chargers}
-        for name, text in self:
-            if text and name not in fields:
-                try:
-                    fields[name] = parse_json(text)
-                except InputError as error:
-                    raise error.under(name) from None
-        flat = {name: fields.pop(name, None) for name in ExportOptions.model_fields}
-        if given := {name: value for name, value in flat.items() if value is not None}:
-            if "export" in fields:
-                message = f"Give {min(given)!r} inside export, or leave export out."
-                raise InputError.at(("export",), message, "given_twice")
-            fields["export"] = given
-        return validate(SimulateRequest, {"model": model, "seed": seed, "start": index, **fields})
 
 
 class Grid(Schema):
