@@ -3,6 +3,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path, Request, Response
 
 from app.core.randomness import MAX_SEED
+from app.routers.headers import warnings_header
 from app.routers.models import ModelName
 from app.schemas.grid_query import GridQuery
 from app.schemas.problems import validate
@@ -17,7 +18,7 @@ from app.services.simulate import MEDIA_TYPES, Output, Simulation, is_quick
 router = APIRouter(route_class=JsonRoute, tags=["simulate"])
 
 _Whole = Annotated[int, Path(ge=0, le=MAX_SEED, examples=[1])]
-_HEADERS = "X-Model-Id", "X-Seed", "X-Examined", "X-Search-Limit"
+_HEADERS = "X-Model-Id", "X-Seed", "X-Examined", "X-Search-Limit", "X-Warnings"
 _GRIDS: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The grids, in the format that was asked for.",
@@ -60,6 +61,8 @@ async def _respond(work: Work, body: SimulateRequest, headers: dict[str, str]) -
         "X-Seed": str(simulation.seed),
         "Content-Disposition": f'{disposition}; filename="{output.file_name}"',
     }
+    if body.format != "json":
+        headers |= warnings_header(simulation.warnings())
     if simulation.examined is not None:
         headers["X-Examined"] = str(simulation.examined)
     if simulation.search and not body.weakest_of:

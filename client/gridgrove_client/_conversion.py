@@ -9,6 +9,7 @@ from typing import BinaryIO
 from gridgrove_client._connection import Connection
 from gridgrove_client._files import Uploads
 from gridgrove_client._saving import ended_early, file_path, save_whole
+from gridgrove_client._stream import warnings_in
 from gridgrove_client._types import Json, PathLike
 
 
@@ -28,15 +29,14 @@ def convert(
             f"{path.name!r} would {'' if is_zip else 'not '}be a zip. Change the name."
         )
 
-    def attempt(file: BinaryIO) -> list[str]:
+    def attempt(file: BinaryIO) -> tuple[str, ...]:
         with connection.open("/networks/read", options, uploads) as response:
             file.writelines(response.iter_bytes())
-        warnings: list[str] = json.loads(response.headers.get("x-warnings", "[]"))
         if not is_zip:  # which the server sends with its length
-            return warnings
+            return warnings_in(response)
         if not zipfile.is_zipfile(file):
             raise ended_early(connection)
         with zipfile.ZipFile(file) as archive:
-            return list(json.loads(archive.read("manifest.json"))["warnings"])
+            return tuple(json.loads(archive.read("manifest.json"))["warnings"])
 
-    return Conversion(path, tuple(save_whole(connection, path, attempt)))
+    return Conversion(path, save_whole(connection, path, attempt))

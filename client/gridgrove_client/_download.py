@@ -1,6 +1,5 @@
 """Saves grids or profiles as a file, and tells whether all of them have come."""
 
-import json
 import re
 import zipfile
 from collections.abc import Mapping
@@ -15,7 +14,7 @@ import httpx
 from gridgrove_client._connection import Connection
 from gridgrove_client._requests import read_manifest
 from gridgrove_client._saving import ended_early, fetch_into, file_path, save_whole, tail
-from gridgrove_client._stream import is_search, number_in
+from gridgrove_client._stream import is_search, number_in, warnings_in
 from gridgrove_client._types import Json, PathLike
 
 _STREAMS = ("ndjson", "csv", "summary")
@@ -36,7 +35,7 @@ class Download:
     same_files: bool | None = None
     """Whether a replay's files are the same as the originals, if that can be told."""
     warnings: tuple[str, ...] = ()
-    """Of demand profiles, whose CSV has no place for them."""
+    """Of the models and the search. A json file holds its own."""
 
 
 def download(connection: Connection, request: Json, target: PathLike) -> Download:
@@ -48,7 +47,7 @@ def download(connection: Connection, request: Json, target: PathLike) -> Downloa
             "the formats of one file a grid. Change the name or `count`."
         )
     connection.remember(request)
-    return Download(path, *save_whole(connection, path, partial(_save, connection, request)))
+    return save_whole(connection, path, partial(_save, connection, request, path))
 
 
 def download_profiles(connection: Connection, request: Json, target: PathLike) -> Download:
@@ -62,8 +61,7 @@ def download_profiles(connection: Connection, request: Json, target: PathLike) -
         file.seek(0)
         if sum(line[:1].isdigit() and line.endswith(b"\n") for line in file) != steps:
             raise ended_early(connection)
-        warnings = json.loads(response.headers.get("x-warnings", "[]"))
-        return Download(path, model_id, request["seed"], warnings=tuple(warnings))
+        return Download(path, model_id, request["seed"], warnings=warnings_in(response))
 
     return save_whole(connection, path, attempt)
 
@@ -88,14 +86,14 @@ def _grid_files(path: PathLike) -> set[tuple[str, int, int]]:
     return {file for file in files if file[0].startswith("grid_") and "." in file[0]}
 
 
-def _save(connection: Connection, request: Json, file: BinaryIO) -> tuple[str, int, int | None]:
+def _save(connection: Connection, request: Json, path: Path, file: BinaryIO) -> Download:
     model_id, response = fetch_into(connection, "/simulate", request, file)
     if not _is_whole(connection, request, response, file):
         raise ended_early(connection)
     examined = number_in(response, "x-examined")
     if examined is None and is_search(request):  # it went on after the headers were sent
         examined = _indices(request, file)[-1] + 1 - request["start"]
-    return model_id, request["seed"], examined
+    return Download(path, model_id, request["seed"], examined, warnings=warnings_in(response))
 
 
 def _is_whole(

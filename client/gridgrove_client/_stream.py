@@ -26,6 +26,7 @@ class _Progress:
     model_id: str | None = None
     seed: int | None = None
     examined: int = 0
+    warnings: tuple[str, ...] = ()
 
 
 class Stream(Generator[T, None, None]):
@@ -50,6 +51,11 @@ class Stream(Generator[T, None, None]):
     def examined(self) -> int:
         """How many grids were examined to find the items so far."""
         return self._progress.examined
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Of the models and the search. Each grid has its own as well."""
+        return self._progress.warnings
 
     def send(self, value: None) -> T:
         return self._items.send(value)
@@ -108,6 +114,7 @@ class _Reader:
                 f"{self._next_index()}. Check that all replicas run the same release."
             )
         progress.model_id, progress.seed, self._request["seed"] = model_id, seed, seed
+        progress.warnings = progress.warnings or warnings_in(response)
         self._search_limit = self._search_limit or number_in(response, "x-search-limit")
         return model_id, seed
 
@@ -141,6 +148,10 @@ def origin(connection: Connection, response: httpx.Response) -> tuple[str, int]:
 def number_in(response: httpx.Response, header: str) -> int | None:
     text = response.headers.get(header, "")
     return int(text) if text.isdecimal() else None
+
+
+def warnings_in(response: httpx.Response) -> tuple[str, ...]:
+    return tuple(json.loads(response.headers.get("x-warnings", "[]")))
 
 
 def raise_failure(line: bytes) -> None:

@@ -106,3 +106,12 @@ def test_replay(client, tmp_path):
     assert client.replay(manifest | {"seed": 1}, tmp_path / "b.zip").same_files is False
     with pytest.raises(ValueError, match="no manifest"):
         client.replay({"model": "danish-lv"}, tmp_path / "b.zip")
+
+
+def test_streams_and_downloads_have_the_warnings_of_a_search(api, client, tmp_path):
+    asked = {"seed": 1, "weakest_of": 40, "electrical": {"ev_share": 1, "ev_kw": 22}}
+    warning = post(api, "/simulate", **asked)["warnings"][0]
+    rows = client.summary(**asked)
+    assert next(rows)["converged"]
+    saved = client.download(tmp_path / "weakest.dss", format="opendss", **asked)
+    assert rows.warnings == saved.warnings == (warning,)
