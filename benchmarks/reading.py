@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import tracemalloc
 from collections import defaultdict
 from collections.abc import Callable
@@ -11,8 +12,12 @@ from app.core.cleaning import clean_networks
 from app.core.counts import Counts
 from app.core.igwt.fitting import fit_igwt
 from app.core.igwt.spec import PAPER_SPEC
+from app.core.network import Network
 from app.readers import ReadLimits, ReadOptions, Upload, read_files
 from benchmarks.measure import Report, Work, country_uploads, has_data, rates
+
+_MOST_GROWTH = 15
+"""For ten times the input. Larger tables fall out of the processor's caches."""
 
 
 def tables(copies: int) -> list[Upload]:
@@ -25,22 +30,61 @@ def tables(copies: int) -> list[Upload]:
     return uploads
 
 
-def scripts(copies: int) -> list[Upload]:
-    """The same networks as OpenDSS, one file each."""
-    lines: dict[str, list[str]] = defaultdict(list)
-    edges, roots, loads = (csv.DictReader(io.StringIO(t.data.decode())) for t in tables(1))
-    for row in roots:
-        lines[row["network"]].append(f"new circuit.c bus1={row['root']} basekv=0.416")
-    for n, row in enumerate(edges):
-        lines[row["network"]].append(
-            f"new line.l{n} bus1={row['from']} bus2={row['to']} length={row['length_m']} units=m"
-        )
-    for n, row in enumerate(loads):
-        lines[row["network"]].append(f"new load.c{n} phases=1 bus1={row['bus']}.1 kv=0.23 kw=1")
+def england() -> list[Network]:
+    uploads = country_uploads("england", wiring=True)
+    return read_files(uploads, ReadOptions(), ReadLimits()).networks
+
+
+def script(network: Network) -> str:
+    cables = {cable: f"k{n}" for n, cable in enumerate(set(network.cables or ())) if cable}
+    edges = zip(
+        network.sources, network.targets, network.lengths_m or (), network.cables or (), strict=True
+    )
+    return "\n".join(
+        [
+            f"new circuit.c bus1={network.root} basekv=0.416",
+            *(f"new linecode.{k} r1={c.r1} x1={c.x1} units=km" for c, k in cables.items()),
+            *(
+                f"new line.l{n} bus1={a} bus2={b} linecode={c and cables[c]} length={m} units=m"
+                for n, (a, b, m, c) in enumerate(edges)
+            ),
+            *(
+                f"new load.c{n} phases=1 bus1={bus}.1 kv=0.23 kw=1"
+                for n, bus in enumerate(network.loads or ())
+            ),
+        ]
+    )
+
+
+def pandapower_json(network: Network) -> str:
+    def frame(columns: str, rows: list[list[object]]) -> dict[str, object]:
+        table = {"columns": columns.split(), "index": list(range(len(rows))), "data": rows}
+        return {"_object": json.dumps(table)}
+
+    buses = dict.fromkeys([network.root, *network.sources, *network.targets])
+    index = {bus: at for at, bus in enumerate(buses)}
+    edges = zip(
+        network.sources, network.targets, network.lengths_m or (), network.cables or (), strict=True
+    )
+    net = {
+        "bus": frame("name vn_kv", [[bus, 0.416] for bus in buses]),
+        "line": frame(
+            "from_bus to_bus length_km r_ohm_per_km x_ohm_per_km",
+            [[index[a], index[b], m / 1000, c and c.r1, c and c.x1] for a, b, m, c in edges],
+        ),
+        "ext_grid": frame("bus", [[0]]),
+        "load": frame("bus p_mw", [[index[bus], 0.001] for bus in network.loads or ()]),
+    }
+    return json.dumps({"_class": "pandapowerNet", "_object": net})
+
+
+def circuits(write: Callable[[Network], str], suffix: str, copies: int) -> list[Upload]:
+    """The same networks with their cables, one file each."""
+    contents = {network.name: write(network).encode() for network in england()}
     return [
-        Upload(f"{copy}/{name}.dss", "\n".join(script).encode())
+        Upload(f"{copy}/{name}{suffix}", content)
         for copy in range(copies)
-        for name, script in lines.items()
+        for name, content in contents.items()
     ]
 
 
@@ -78,19 +122,27 @@ def main() -> None:
         "csv.reader alone": (tables, split_into_cells),
         "CSV: read": (tables, read),
         "CSV: read, clean, fit": (tables, read_and_fit),
-        "OpenDSS: read": (scripts, read),
+        "OpenDSS: read": (partial(circuits, script, ".dss"), read),
+        "pandapower: read": (partial(circuits, pandapower_json, ".json"), read),
     }
+    costs: dict[str, list[tuple[float, float]]] = defaultdict(list)
     with Report() as report:
         for copies in 1, 10:
             works = {
                 name: partial(once, work, make(copies)) for name, (make, work) in cases.items()
             }
-            found = rates(works, rounds=9 if copies == 1 else 2)
+            found = rates(works, rounds=5 if copies == 1 else 1)
             for name, rate in found.items():
-                ratio = found["csv.reader alone"] / rate
-                figure = f"{1 / rate:.2f} s, {ratio:.1f}×, {peak_megabytes(works[name]):.0f} MB"
+                ratio, megabytes = found["csv.reader alone"] / rate, peak_megabytes(works[name])
+                costs[name].append((1 / rate, megabytes))
+                figure = f"{1 / rate:.2f} s, {ratio:.1f}×, {megabytes:.0f} MB"
                 target = "≤ 20×" if name.startswith("CSV") else ""
                 report.row(f"england ×{copies}, {name}", figure, target, not target or ratio <= 20)
+        for name, (one, ten) in costs.items():
+            time, memory = ten[0] / one[0], ten[1] / one[1]
+            figure = f"{time:.1f}× the time, {memory:.1f}× the memory"
+            met = max(time, memory) <= _MOST_GROWTH
+            report.row(f"ten times the input, {name}", figure, f"≤ {_MOST_GROWTH}×", met)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import math
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -13,12 +14,16 @@ from hypothesis import strategies as st
 from app.core.cleaning import clean_networks
 from app.core.errors import GridgroveError
 from app.readers import ReadLimits
+from app.writers.electrical_json import electrical_json
+from tests.electrical.grids import PAIR, equip
 from tests.readers.helpers import edges, only, read, unzipped, xls, xlsx, zipped
 from tests.readers.test_archives import tarred
 from tests.readers.test_graphs import GRAPHML
 from tests.readers.test_opendss import RING, SCRIPTS
-from tests.readers.test_own_json import COUNTS, GRIDS, NDJSON
+from tests.readers.test_opendss_wiring import CODES, LINES, ORDERS
+from tests.readers.test_own_json import COUNTS, GRIDS, NDJSON, WIRED
 from tests.readers.test_power_flow_json import ENVELOPE, GRID
+from tests.readers.test_power_flow_wiring import DATASET
 
 ROWS = [
     ["network", "from", "to", "length_m", "status", "consumers"],
@@ -36,7 +41,10 @@ def frame(columns, *rows):
 DOCUMENTS = {
     "grids": {"grids": GRIDS},
     "networks": {"networks": [{"name": "n", "edges": [[1, "a"]], "root": 1, "loads": ["a"]}]},
+    "wired network": WIRED | {"unsurveyed": [1]},
+    "wired grid": {"parents": PAIR, "electrical": next(electrical_json(equip([PAIR])))},
     "counts": {"counts": COUNTS},
+    "wired power-grid-model": DATASET,
     "power-grid-model": ENVELOPE,
     "bare power-grid-model": GRID,
     "node-link": {
@@ -49,15 +57,40 @@ DOCUMENTS = {
         "_class": "pandapowerNet",
         "_object": {
             "bus": frame("name vn_kv in_service", ["m", 20, True], ["r", 0.4, 1], ["a", 0.4, 1]),
-            "line": frame("from_bus to_bus length_km", [1, 2, 0.1]),
-            "trafo": frame("name hv_bus lv_bus", ["T", 0, 1]),
-            "switch": frame("bus element et closed", [1, 2, "b", True], [1, 0, "l", False]),
+            "line": frame(
+                "from_bus to_bus length_km std_type r_ohm_per_km max_i_ka parallel df",
+                [1, 2, 0.1, "k", 0.6, 0.1, 2, 1],
+            ),
+            "impedance": frame("from_bus to_bus rft_pu sn_mva in_service", [1, 2, 0.1, 1, True]),
+            "std_types": {"line": {"k": {"q_mm2": 50}}},
+            "trafo": frame(
+                "name hv_bus lv_bus sn_mva vn_hv_kv vk_percent vkr_percent tap_side tap_pos "
+                "tap_neutral tap_step_percent",
+                ["T", 0, 1, 0.4, 20, 4, 1, "hv", 1, 0, 2.5],
+                ["U", 0, 1, 0.6, 20, 6, 1, "lv", 1, 0, 2.5],
+            ),
+            "switch": frame("bus element et closed", [1, 2, "b", False], [1, 9, "l", False]),
             "ext_grid": {"bus": {"0": 0}},
-            "load": frame("bus", [2]),
+            "load": frame("bus name p_mw scaling", [2, "h1", 0.002, 1], [2, "ev_1", 0.01, 1]),
+            "asymmetric_load": frame("bus p_a_mw type", [2, 0.001, "delta"]),
         },
     },
 }
+WIRED_SCRIPT = f"""\
+set defaultbasefrequency=50 voltagebases=[11 .4]
+new circuit.c bus1=m basekv=11 pu=1.02
+{CODES}new transformer.t buses=[m r] kvs=[11 .42] kvas=[250 250] xhl=4 %loadloss=1
+~ taps=[1 1] %imag=1
+new transformer.u phases=1 windings=3 buses=[m.1 s.1.0 s.0.2] kvs=[6.35 .12 .12] kvas=[25 25 25]
+~ %rs=[.6 1.2 1.2] xhl=2 xht=2 xlt=1.3
+new transformer.v like=u buses=[m.2 s.2.0 s.0.3]
+new load.h1a bus1=s.1 phases=1 kv=.12 kw=1 kvar=1 kw=2 numcust=2 model=2
+new load.h1b bus1=s.2 phases=1 kwh=700 kwhdays=30 cfactor=2 pf=.9
+{"".join(f"{line}{chr(10)}".replace(".a r", f".a{n} r") for n, line in enumerate(LINES.values()))}
+new swtcontrol.s switchedobj=line.a1 {ORDERS[-2].replace("line.a", "line.a1")}
+"""
 UPLOADS = {
+    "wired opendss": {"m.dss": WIRED_SCRIPT},
     "csv": {"a.csv": CSV},
     "three tables": {"e.csv": CSV, "roots.csv": "network,root\nn,r\n", "loads.csv": "bus\na\n"},
     "count table": {"a.csv": "generation,offspring,count\n0,2,1\n1,0,2\n"},
@@ -80,7 +113,9 @@ SPLICES = st.binary(max_size=4) | st.sampled_from(
     ]
 )
 VALUES = st.recursive(
-    st.sampled_from([None, True, -1, 0, 1, 2, 0.5, 10**30, 10**400, math.nan, math.inf])
+    st.sampled_from(
+        [None, True, -1, 0, 1, 2, 0.5, 10**30, 10**400, 1e308, 1e-320, math.nan, math.inf]
+    )
     | st.sampled_from(["", "a", "r", "b", "[]", "{}", "\ud800"]),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from("a0"), inner),
     max_leaves=4,
@@ -89,11 +124,22 @@ OPTIONS = st.sampled_from(
     [
         {},
         {"root": "r"},
+        {"merge_loads": False, "split_roots": True, "low_voltage_kv": 15},
         {"split_meshes": True, "length_unit": "km", "decimal": ","},
         {"columns": {"from": 2, "to": 3, "length": 4}},
         {"encoding": "shift_jis"},
     ]
 )
+
+
+def assert_sound_wiring(network):
+    assert network.cables is None or len(network.cables) == len(network.sources)
+    assert network.load_data is None or len(network.load_data) == len(network.loads)
+    for plate in (*(network.cables or ()), network.transformer, *(network.load_data or ())):
+        for name, value in vars(plate).items() if plate else ():
+            if isinstance(value, int | float):
+                assert math.isfinite(value)
+                assert value >= 0 or name in ("kw", "kvar")
 
 
 def assert_read_or_refused(files, options):
@@ -106,6 +152,7 @@ def assert_read_or_refused(files, options):
         assert reading.networks or reading.counts or reading.totals or reading.sizes
         for network in reading.networks:
             assert not any(length < 0 or length == math.inf for length in network.lengths_m or ())
+            assert_sound_wiring(network)
         texts = [*reading.warnings, *(note for file in reading.files for note in file.notes)]
         texts += [network.name for network in reading.networks] or ["counts"]
     assert texts
@@ -133,6 +180,15 @@ def test_mutated_bytes(name, data, options):
     files = UPLOADS[name]
     victim = data.draw(st.sampled_from(list(files)))
     assert_read_or_refused(files | {victim: mutated(data, files[victim])}, options)
+
+
+@given(data=st.data(), options=OPTIONS)
+def test_opendss_with_any_number_in_any_place(data, options):
+    parts = re.split(r"((?<=[=\[ ])[\d.]+)", WIRED_SCRIPT)
+    numbers = st.sampled_from(["0", "-1", "1e308", "-1e308", "1e-320", "2", "99", "x", "(0 inv)"])
+    for _ in range(data.draw(st.integers(1, 12))):
+        parts[2 * data.draw(st.integers(0, len(parts) // 2 - 1)) + 1] = data.draw(numbers)
+    assert_read_or_refused({"m.dss": "".join(parts)}, options)
 
 
 @given(data=st.data())

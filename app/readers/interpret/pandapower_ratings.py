@@ -21,6 +21,7 @@ from app.readers.interpret.nameplates import (
 Cells = Mapping[str, Any]
 
 _IMPEDANCES = ("r_ohm_per_km", "x_ohm_per_km", "r0_ohm_per_km", "x0_ohm_per_km")
+_COLUMNS = (*_IMPEDANCES, "std_type", "max_i_ka", "imax_ka", "df", "q_mm2", "parallel")
 _MOST_KA = 10.0
 """A greater rating stands for no limit."""
 _SWITCH_R_OVER_X = 2.0
@@ -32,9 +33,18 @@ class Cables:
 
     def __init__(self, standard_types: object) -> None:
         self._types = standard_types if isinstance(standard_types, dict) else {}
-        self._known: dict[CableData | None, CableData | None] = {}
+        self._known: dict[object, CableData | None] = {}
 
     def of(self, line: Cells) -> CableData | None:
+        key = tuple(
+            value if isinstance(value, str | int | float) else None
+            for value in map(line.get, _COLUMNS)
+        )
+        if key not in self._known:
+            self._known[key] = self._read(dict(zip(_COLUMNS, key, strict=True)))
+        return self._known[key]
+
+    def _read(self, line: Cells) -> CableData | None:
         name = line.get("std_type")
         standard = self._types.get(name) if isinstance(name, str) else None
 
@@ -45,14 +55,13 @@ class Cables:
 
         kiloamperes = value("max_i_ka") or value("imax_ka") or 0
         derating = positive(line.get("df")) or 1
-        data = cable(
+        return cable(
             name,
             tuple(map(value, _IMPEDANCES)),
             rating_a=positive(kiloamperes, 1000 * derating) if kiloamperes < _MOST_KA else None,
             area_mm2=value("q_mm2") or None,
             parallel=units_in_parallel(line.get("parallel")),
         )
-        return self._known.setdefault(data, data)
 
 
 def impedance(row: Cells, kv: float) -> CableData | None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,6 +79,7 @@ class Conductors:
             return np.asarray(np.array(self.rmatrix or 0.0) + 1j * np.array(self.xmatrix or 0.0))
 
 
+@lru_cache(maxsize=16)
 def parse_matrix(text: str) -> Matrix | None:
     """Symmetric, from its lower triangle or in full. Rows end at bars, if there are any."""
     rows = [row.replace(",", " ").split() for row in text[:20_000].split("|") if row.strip()]
