@@ -101,7 +101,7 @@ def test_wiring(shape):
         ({"cables": [None, "j", None]}, ("cables", 1)),
         ({"cables": ["k"]}, ("cables",)),
         ({"cable_types": {"k": {"r1_ohm_per_km": -1}}}, ("cable_types", "k", "r1_ohm_per_km")),
-        ({"load_kw": ["1", 1, 1]}, ("load_kw", 0)),
+        ({"load_kw": ["much", 1, 1]}, ("load_kw", 0)),
         ({"load_phases": ["a", "d", None]}, ("load_phases", 1)),
         ({"transformer": {"kVA": 75}}, ("transformer",)),
         ({"transformer": {"parallel": 1.5}}, ("transformer", "parallel")),

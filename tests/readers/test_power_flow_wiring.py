@@ -138,3 +138,8 @@ def test_an_asymmetric_load_is_on_the_phases_that_have_power():
     loads = [unit(17, 3, [0, 2e3, 0], [0, 500, 0]), unit(18, 3, [0, 0, 0], None)]
     network = only({"input.json": json.dumps(DATASET | {"sym_load": [], "asym_load": loads})})
     assert network.load_data == [LoadData(kw=2, kvar=0.5, phases="b"), LoadData(kw=0)]
+
+
+def test_numbers_that_were_saved_as_text_are_read():
+    as_text = json.loads(json.dumps(DATASET), parse_float=str, parse_int=str)
+    assert only({"input.json": json.dumps(as_text)}) == only({"input.json": json.dumps(DATASET)})

@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from app.core.nameplates import CableData, LoadData, TransformerData
-from app.readers.open.sheet import text_of
 
 _LARGEST = 1e9
 
 
 def finite(value: object, scale: float = 1.0) -> float | None:
     """To 7 digits, as many files have been through single precision: 1.14999997616 is 1.15."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = float(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
         return None
     return float(f"{value * scale:.7g}") if abs(value * scale) < _LARGEST else None
@@ -81,12 +83,10 @@ def watts(percent: float | None, kva: float | None) -> float | None:
 
 
 def transformer_of_graph(attributes: Mapping[str, object]) -> TransformerData | None:
-    """From the attributes that our own exports give a graph as a whole. GraphML's are text."""
+    """From the attributes that our own exports give a graph as a whole."""
 
     def value(name: str) -> float | None:
-        with suppress(ValueError):
-            return not_negative(float(text_of(attributes.get(name))))
-        return None
+        return not_negative(attributes.get(name))
 
     data = TransformerData(
         kva=value("transformer_rating_kva") or None,

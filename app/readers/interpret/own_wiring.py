@@ -187,7 +187,7 @@ class _Wiring:
         if value is not None and finite(value) is None:
             cause = f"{shown(value)} is not a number below 1e9. Give one, or null."
             raise self.refusal(cause, "bad_number", *place)
-        return float(value) if isinstance(value, int | float) else None
+        return float(value) if isinstance(value, int | float | str) else None
 
     def phases(self, value: object, *place: str | int) -> str | None:
         if value is None or (isinstance(value, str) and value in _PHASES):

@@ -159,7 +159,7 @@ def _winding_pu(values: dict[str, Any], side: int, node_kv: float) -> float:
     position, nominal, size, first, last = (
         finite(values.get(f"tap_{name}")) for name in ("pos", "nom", "size", "min", "max")
     )
-    if values.get("tap_side") == side and position is not None and size:
+    if finite(values.get("tap_side")) == side and position is not None and size:
         direction = -1 if (last or 0) < (first or 0) else 1
         volts += direction * (position - (nominal or 0)) * size
     return volts / (1000 * node_kv) if 500 * node_kv < volts < 2000 * node_kv else 1.0
