@@ -7,6 +7,7 @@ import re
 from bisect import bisect
 from collections import Counter
 from urllib.parse import urlencode
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -149,6 +150,13 @@ def test_an_enlarged_grid_shows_its_voltages_loadings_and_worst_bus(page, api):
         place = np.abs(metres - details["distance_m"][feeder]).argmin()
         assert metres[place] == pytest.approx(details["distance_m"][feeder], abs=0.5)
         assert plotted[place] == pytest.approx(voltages[feeder], abs=3e-4)
+
+    saved = ElementTree.fromstring(download(page, "Save as SVG")[1])
+    texts = {element.text for element in saved.findall(".//{*}text")}
+    assert {"Grid 40 of danish-lv, seed 1", "Bus voltage, pu", "phase b", "Voltage, pu"} <= texts
+    on_screen = page.locator("#canvas .consumers").first
+    look = on_screen.get_attribute("d"), on_screen.evaluate("e => getComputedStyle(e).fill")
+    assert look in [(path.get("d"), path.get("fill")) for path in saved.findall(".//{*}path")]
 
 
 def test_a_grids_day_is_plotted_and_downloaded(page, api):

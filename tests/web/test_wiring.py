@@ -55,9 +55,10 @@ def test_a_fit_gives_its_account_of_the_wiring_and_a_held_out_test(page, api, tm
     with page.expect_response("**/fit/files") as fitted:
         page.set_input_files("#files", upload("grids.ndjson", grids))
     parts = fitted.value.json()["wiring"]
-    account = page.get_by_role("group", name="Wiring", exact=True)
-    expect(account.locator(".tag")).to_have_text([part["source"] for part in parts])
-    assert "_" not in account.inner_text()
+    for source in "learned", "assumed":
+        named = [part["part"].replace("_", " ") for part in parts if part["source"] == source]
+        expect(page.locator(f"#wiring-{source} dt")).to_have_text(named, ignore_case=True)
+        assert "_" not in page.inner_text(f"#wiring-{source}")
 
     with page.expect_response(lambda reply: "check/files" in reply.url) as checked:
         press(page, "Held-out test")

@@ -17,18 +17,23 @@ const PARAMETER_COLUMNS = [
   { title: "95% interval", number: true, cell: (p) => p.ci95?.map(brief).join(" to ") ?? "–" },
 ];
 
-const WIRING_COLUMNS = [
-  { title: "Part", cell: ({ part }) => titleOf(part) },
-  {
-    title: "Source",
-    cell: ({ source }) => el("span", { class: source === "learned" ? "tag" : "tag warn" }, source),
-  },
-  { title: "How", cell: ({ note }) => hint(inPageWords(note)) },
-];
+function account(wiring) {
+  const side = (source, style) => {
+    const parts = wiring.filter((part) => part.source === source);
+    const pairs = parts.map(({ part, note }) => [titleOf(part), inPageWords(note)]);
+    return el(
+      "div",
+      { id: `wiring-${source}` },
+      el("span", { class: style }, titleOf(source)),
+      parts.length ? terms("account", pairs) : hint("Nothing."),
+    );
+  };
+  return el("div", { class: "sides" }, side("learned", "tag"), side("assumed", "tag warn"));
+}
 
 function wiringInBrief({ wiring, model }) {
-  if (!wiring) return model.lengths ? "Lengths only" : "Designed";
-  return `${wiring.filter(({ source }) => source === "learned").length} of ${wiring.length} learned`;
+  if (!wiring) return model.lengths ? "Lengths only" : "None";
+  return `${wiring.filter(({ source }) => source === "learned").length} of ${wiring.length} parts`;
 }
 
 /** Such a note changes no grid, and its names mean something only beside the parameters. */
@@ -45,7 +50,7 @@ function describe(spec) {
   return [
     el("strong", {}, kindOf(spec)),
     " ",
-    el("span", { class: "hint" }, parts.filter(Boolean).join(" · ")),
+    el("span", { class: "hint" }, parts.filter(Boolean).join(" · ").replaceAll("_", " ")),
   ];
 }
 
@@ -62,7 +67,7 @@ export function showFitted({ fit, entry, rivals, notes, choose }) {
     },
     { title: "ΔAIC", number: true, cell: (c) => fixed(c.delta_aic, 1) },
     { title: "Log-likelihood", number: true, cell: (c) => fixed(c.log_likelihood, 1) },
-    { title: "Degrees of freedom", number: true, cell: (c) => brief(c.degrees_of_freedom) },
+    { title: "Deg. of freedom", number: true, cell: (c) => brief(c.degrees_of_freedom) },
     {
       title: "In use",
       number: true,
@@ -85,13 +90,10 @@ export function showFitted({ fit, entry, rivals, notes, choose }) {
       ["Kind", kindOf(fit.model)],
       ["AIC", fixed(fit.aic, 1)],
       ["Search", fit.converged ? "Converged" : "Not converged"],
-      ["Wiring", wiringInBrief(fit)],
+      ["Wiring learned", wiringInBrief(fit)],
     ]),
     warnings(notes.filter((text) => !aboutErrors(text))),
-    fit.wiring && [
-      el("h3", { class: "part" }, "Wiring"),
-      el("div", { class: "whole" }, table("Wiring", WIRING_COLUMNS, fit.wiring)),
-    ],
+    fit.wiring && [el("h3", { class: "part" }, "Wiring"), account(fit.wiring)],
     el("h3", { class: "part" }, "Shape"),
     table("Candidates", columns, leading, isChosen),
     hint(

@@ -9,7 +9,8 @@ export const COLUMN_NAMES = Object.keys(COLUMNS);
 
 export function columnTitle(name) {
   const { label, unit } = COLUMNS[name];
-  return unit ? `${label}, ${unit}` : label;
+  const each = name === "hosting_capacity_kw" ? " a consumer" : "";
+  return unit ? `${label}, ${unit}${each}` : label;
 }
 
 export function columnValue(name, value) {

@@ -5,12 +5,15 @@ import { fixed } from "../shared/numbers.js";
 import { inPageWords } from "./options.js";
 import { oneGrid } from "./request.js";
 
+export const originOf = ({ model, seed }) =>
+  `${typeof model === "string" ? model : "your model"}, seed ${seed}`;
+
 /** `flow` is null without a solved power flow. `request` gives this grid alone. */
 export function gridItem({ index, parents, electrical, summary, details }, request) {
   return {
     index,
     title: `Grid ${fixed(index)}`,
-    origin: `${typeof request.model === "string" ? request.model : "Your model"}, seed ${request.seed}`,
+    origin: originOf(request),
     tree: measureTree(parents),
     electrical,
     summary,

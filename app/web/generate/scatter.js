@@ -94,7 +94,7 @@ export function scatter(rows, [across, up], { matches, onScreen, open }) {
 const lowered = (label) => label.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
 
 function shadeOf({ min_voltage_pu: low, max_voltage_pu: high }) {
-  if (low === null) return voltageShade(0);
+  if (low === null) return "unsolved";
   return voltageShade(high - 1 > 1 - low ? high : low);
 }
 

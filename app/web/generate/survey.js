@@ -6,8 +6,10 @@ import { $, el, fill } from "../shared/dom.js";
 import { voltageRamp } from "../shared/drawing/shades.js";
 import { fixed, plural } from "../shared/numbers.js";
 import { hint } from "../shared/parts.js";
+import { savePicture } from "../shared/picture.js";
 import { Task } from "../shared/task.js";
 import { COLUMNS, COLUMN_NAMES, columnTitle, conditionsOf } from "./columns.js";
+import { originOf } from "./grids.js";
 import { inPageWords } from "./options.js";
 import { surveyRequest } from "./request.js";
 import { scatter } from "./scatter.js";
@@ -77,12 +79,16 @@ function draw(axes) {
   const open = (index) => go({ grid: index });
   const notes = [
     `Grids ${fixed(rows[0].index)} to ${fixed(rows.at(-1).index)}.`,
-    conditions.length > 0 &&
-      `${fixed(rows.filter(matches).length)} meet your conditions; the rest are grey.`,
+    conditions.length > 0 && `${fixed(rows.filter(matches).length)} meet your conditions.`,
     plotted.length < rows.length &&
       `Left out, for want of a value or of a solved power flow: ${fixed(rows.length - plotted.length)}.`,
   ];
-  const key = [voltageRamp("Worst voltage, pu"), el("li", { class: "worst" }, "grids on screen")];
+  const key = [
+    voltageRamp("Worst voltage, pu"),
+    el("li", { class: "worst" }, "grids on screen"),
+    plotted.some((row) => !row.converged) && el("li", { class: "junction" }, "no solution"),
+    conditions.length > 0 && el("li", { class: "apart" }, "outside your conditions"),
+  ];
   fill(
     $("survey-plot"),
     plotted.length > 0 && [
@@ -102,6 +108,11 @@ for (const key of Object.keys(AXES)) {
   );
   $(key).addEventListener("change", () => go({ [key]: $(key).value }));
 }
+$("save-survey").addEventListener("click", () => {
+  const parts = [...$("survey-plot").querySelectorAll(".chart, .legend")];
+  if (!shown || !parts.length) return;
+  savePicture("survey.svg", `${plural(rows.length, "grid")} of ${originOf(shown.request)}`, parts);
+});
 new IntersectionObserver((entries) => {
   inSight = entries.at(-1).isIntersecting;
   showSurvey(shown);

@@ -48,7 +48,10 @@ export function gridFacts({ tree, electrical, summary, flow: solved }) {
     solved && ["Worst bus", `bus_${solved.worst.vertex}, phase ${solved.worst.phase}`],
     flow && ["Highest cable loading", `${brief(flow.cable_loading_percent)}%`],
     flow && ["Transformer loading", `${brief(flow.transformer_loading_percent)}%`],
-    summary.losses_percent !== null && ["Losses", `${brief(summary.losses_percent)}% of the load`],
+    summary.losses_percent !== null && [
+      "Losses",
+      `${brief(summary.losses_kw)} kW, ${brief(summary.losses_percent)}% of the load`,
+    ],
   ];
 }
 

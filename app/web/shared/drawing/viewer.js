@@ -8,6 +8,7 @@ import { drawingLegend } from "./shades.js";
 import { LAYOUTS } from "./placement.js";
 import { clamp } from "../numbers.js";
 import { terms, warnings } from "../parts.js";
+import { savePicture } from "../picture.js";
 import { clearProblems, placeProblems } from "../problems.js";
 import { wholeNumber } from "../typed.js";
 
@@ -119,3 +120,7 @@ $("zoom-in").addEventListener("click", () => zoom(ZOOM_STEP));
 $("zoom-out").addEventListener("click", () => zoom(1 / ZOOM_STEP));
 $("zoom-fit").addEventListener("click", reset);
 $("close-viewer").addEventListener("click", () => $("viewer").close());
+$("save-viewer").addEventListener("click", () => {
+  const parts = [$("canvas"), $("viewer-legend"), ...($("plots").firstChild ? [$("plots")] : [])];
+  savePicture("grid.svg", [item.title, item.origin].filter(Boolean).join(" of "), parts);
+});
