@@ -2,11 +2,12 @@
 
 import { fetchFile } from "../shared/api.js";
 import { $, el, fill, saveFile } from "../shared/dom.js";
-import { fixed, plural, sum } from "../shared/numbers.js";
+import { fixed, plural } from "../shared/numbers.js";
 import { folded, hint, pathText, table, terms, toolbar, warnings } from "../shared/parts.js";
 import { Task } from "../shared/task.js";
 import { drawings } from "./networks.js";
 import { askedOptions, inPageWords } from "./options.js";
+import { amountsOf, partialText } from "./partial.js";
 
 const CLEANING = {
   networks_skipped: (n) => `skipped ${plural(n, "network")} with no consumer`,
@@ -49,7 +50,7 @@ export function showReading(read, { fitAnyway, upload }) {
   const alarms = read.warnings.filter(isImplausible);
   const anyway = el("button", { onclick: fitAnyway }, "Fit it anyway");
   anyway.addEventListener("click", () => anyway.remove());
-  const total = (wanted) => fixed(sum(read.counts.filter(wanted).map((row) => row.count)));
+  const [networks, consumers, vertices] = amountsOf(read);
   const fixes = askedOptions(read.warnings);
   fill(
     $("read"),
@@ -65,15 +66,15 @@ export function showReading(read, { fitAnyway, upload }) {
     warnings(read.warnings.filter((text) => !isImplausible(text)).map(inPageWords)),
     fixes.length > 0 && el("div", { class: "actions" }, fixes),
     terms("tiles", [
-      ["Networks", total((row) => row.generation === 0)],
-      ["Consumers", total((row) => row.offspring === 0)],
-      ["Vertices", total(() => true)],
+      ["Networks", fixed(networks)],
+      consumers !== null && ["Consumers", fixed(consumers)],
+      vertices !== null && ["Vertices", fixed(vertices)],
       [
         "Files used",
         `${fixed(read.files.filter((file) => file.format).length)} of ${fixed(read.files.length)}`,
       ],
     ]),
-    el("p", {}, cleaningText(read.cleaning)),
+    el("p", {}, read.cleaning ? cleaningText(read.cleaning) : partialText(read)),
     read.networks.length > 0 && drawings(read.networks),
     folded("What was made of each file", table("Files", FILE_COLUMNS, read.files)),
   );
@@ -81,7 +82,6 @@ export function showReading(read, { fitAnyway, upload }) {
 }
 
 function cleaningText(cleaning) {
-  if (!cleaning) return "This is a count table. It holds no network to clean, draw or check.";
   const done = Object.entries(CLEANING).filter(([name]) => cleaning[name]);
   if (!done.length) return "Cleaning changed nothing.";
   return `Cleaning ${new Intl.ListFormat("en").format(done.map(([name, say]) => say(cleaning[name])))}.`;

@@ -9,6 +9,7 @@ import { showFitted } from "./model.js";
 import { keepModel } from "../shared/models.js";
 import { plural } from "../shared/numbers.js";
 import { askedOptions, fittingOptions, inPageWords, readingOptions } from "./options.js";
+import { chosenBase } from "./partial.js";
 import { Refusal } from "../shared/problems.js";
 import { forgetTablesOutside, showTables } from "./tables.js";
 import { clearReading, isImplausible, showReading } from "./reading.js";
@@ -40,7 +41,11 @@ function start() {
     if (!files.length) throw new Refusal([{ loc: [], msg: "Add the files to fit first." }]);
     const [reading, fitting] = [readingOptions(), fittingOptions()];
     const read = await readFiles(job, uploadForm(files, reading));
-    const fit = (next) => fitModel(next, { files, reading, read }, fitting);
+    const fit = async (next) => {
+      const base = read.sizes ? await chosenBase(next) : undefined;
+      if (base !== null) await fitModel(next, { files, reading, read }, { ...fitting, base });
+    };
+    $("base-field").hidden = !read.sizes;
     showReading(read, {
       fitAnyway: () => task.run("Fitting the models", fit),
       upload: (format) => uploadForm(files, { ...reading, format }),
@@ -95,6 +100,7 @@ const refresh = () => (chosenFiles().length ? start() : clear());
 onFiles(() => {
   // Reading options are answers about the files, and would silently misread the next ones.
   if (!chosenFiles().length) $("options").reset();
+  $("base-field").hidden = true;
   forgetTablesOutside(chosenFiles().map(([path]) => path));
   refresh();
 });

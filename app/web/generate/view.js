@@ -33,7 +33,7 @@ const task = new Task($("grids-status"), { form: $("settings"), reword: inPageWo
 const opening = new Task($("opening-status"), { reword: inPageWords });
 /** The inputs of the work that is under way or on screen. */
 let asked = null;
-/** {request, grids, layout}, unless the cards on screen are those of earlier inputs. */
+/** {request, grids, layout, opened}, unless the cards on screen are those of earlier inputs. */
 let shown = null;
 
 function load(address, inputs) {
@@ -116,13 +116,14 @@ function present(address) {
 function enlarge(wanted) {
   opening.stop();
   if (!wanted) return;
-  const known = [viewedItem(), ...shown.grids].findLast((item) => String(item?.index) === wanted);
+  const known = [...shown.grids, shown.opened].find((item) => String(item?.index) === wanted);
   if (known) return openViewer(known);
   const { request } = shown;
   opening.run("Opening the grid", async (job) => {
     const index = wholeNumber("grid", wanted, 0, Number.MAX_SAFE_INTEGER);
     const { grids } = await fetchJson(job, "simulate", withDetails(oneGrid(request, index)));
-    openViewer(gridItem(grids[0], request));
+    shown.opened = gridItem(grids[0], request);
+    openViewer(shown.opened);
   });
 }
 

@@ -18,12 +18,17 @@ function stored() {
 
 export const knownModels = () => ({ presets: presets ?? [], own });
 
+export async function listModels(job) {
+  presets ??= (await fetchJson(job, "models")).models;
+  return knownModels();
+}
+
 /** What stands for a model in a request. Only a preset's name is sure to be known to a server. */
 export const referenceTo = (entry) => entry.name ?? entry.model;
 
 /** The entry {model_id, model, name or label} for a preset's name or a model id. */
 export async function findModel(job, wanted) {
-  presets ??= (await fetchJson(job, "models")).models;
+  await listModels(job);
   const known = [...presets, ...own].find((m) => m.name === wanted || m.model_id === wanted);
   if (known) return known;
   const unknown = Refusal.at(
