@@ -1,8 +1,8 @@
-import json
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Request, Response
 
+from app.routers.headers import warnings_header
 from app.schemas.conversion import ReadFilesOptions
 from app.schemas.networks import ReadResponse, UploadOptions
 from app.schemas.reading import TablesResponse
@@ -14,8 +14,6 @@ from app.services.conversion import convert
 
 router = APIRouter(tags=["fit"])
 
-_HEADER_BYTES = 3000
-"""A proxy may refuse a response whose headers pass 4 kB."""
 _NETWORKS: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "What was read, or the networks in the format that was asked for.",
@@ -44,8 +42,7 @@ async def read_networks(
     converted = await work.run(lambda: convert(read_uploads(files), parsed, work.settings))
     output = await work.run(converted.output)
     headers = {"Content-Disposition": f'attachment; filename="{output.file_name}"'}
-    if converted.warnings:
-        headers["X-Warnings"] = _as_header(converted.warnings)
+    headers |= warnings_header(converted.warnings)
     if output.rest is None:
         return Response(output.first, headers=headers, media_type=output.media_type)
     return StreamedOutput(work, output, output.rest, headers)
@@ -60,12 +57,3 @@ async def preview_tables(
     """See what each table and column of these files was taken for, even if they make no network."""
     work, parsed = work_of(request), await read_options(request, UploadOptions, options)
     return await work.json(lambda: service.tables(read_uploads(files), parsed, work.settings))
-
-
-def _as_header(warnings: list[str]) -> str:
-    shown, text = len(warnings), json.dumps(warnings)
-    while len(text) > _HEADER_BYTES:
-        shown -= 1
-        more = f"There are {len(warnings) - shown:,} more warnings, which a zip's manifest lists."
-        text = json.dumps([*warnings[:shown], more])
-    return text

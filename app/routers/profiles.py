@@ -1,8 +1,8 @@
-import json
 from typing import Annotated, Any
 
 from fastapi import APIRouter, File, Form, Path, Request, Response, UploadFile
 
+from app.routers.headers import warnings_header
 from app.schemas.demand_fit import DemandFitOptions, DemandFitResponse
 from app.schemas.profiles import (
     DEFAULT_DEMAND,
@@ -50,8 +50,7 @@ async def profiles(body: ProfilesRequest, request: Request) -> Response:
         "X-Seed": str(drawn.seed),
         "Content-Disposition": f'inline; filename="{output.file_name}"',
     }
-    if drawn.warnings:
-        headers["X-Warnings"] = json.dumps(drawn.warnings)
+    headers |= warnings_header(drawn.warnings)
     if output.rest is None:
         return Response(output.first, headers=headers, media_type=output.media_type)
     return StreamedOutput(work, output, output.rest, headers)

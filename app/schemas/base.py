@@ -21,6 +21,11 @@ def is_none(value: object) -> bool:
     return value is None
 
 
+def switch(value: Any) -> Any:
+    """For a field of options that may also be `true`, for their defaults, or `false`."""
+    return ({} if value else None) if isinstance(value, bool) else value
+
+
 def finite(value: float | None) -> float | None:
     """JSON has no NaN or infinity, so an undefined number is null."""
     return float(value) if value is not None and math.isfinite(value) else None

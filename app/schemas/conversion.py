@@ -2,12 +2,13 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from app.core.randomness import MAX_SEED
-from app.schemas.base import one_of
+from app.schemas.base import one_of, switch
 from app.schemas.electrical import ElectricalOptions
 from app.schemas.export import ExportOptions
+from app.schemas.finding import HostingOptions
 from app.schemas.networks import UploadOptions
 from app.writers.formats import FILE_FORMATS
 
@@ -22,6 +23,11 @@ class ReadFilesOptions(UploadOptions):
     """An option that is set overrides the files. With `peak_kw`, the loads are a grid's peak."""
     export: ExportOptions | None = None
     """How the solver formats write loads, PV and chargers."""
+    hosting_capacity: Annotated[
+        HostingOptions | None,
+        BeforeValidator(switch, json_schema_input_type=HostingOptions | bool | None),
+    ] = None
+    """Adds each network's PV hosting capacity to the summary: `true` for defaults."""
     seed: int = Field(default=0, ge=0, le=MAX_SEED)
     """Picks the consumers with PV and chargers, and the phases that the files do not give."""
 
@@ -29,6 +35,8 @@ class ReadFilesOptions(UploadOptions):
     def _consistent(self) -> Self:
         if self.export:
             self.export.check(self.format)
+        if self.hosting_capacity and self.format != "summary":
+            raise ValueError('Only a summary has a place for "hosting_capacity". Set "format".')
         if self.electrical and self.format == "json":
             raise ValueError('"electrical" shapes an export. Set "format", or leave it out.')
         if self.electrical and self.electrical.equipment is not None:

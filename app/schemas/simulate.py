@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from app.core.model import Measure, Size
 from app.core.randomness import MAX_SEED
-from app.schemas.base import Schema, example, is_none, one_of
+from app.schemas.base import Schema, example, is_none, one_of, switch
 from app.schemas.electrical import ElectricalGrid, ElectricalOptions
 from app.schemas.export import ExportOptions
 from app.schemas.finding import (
@@ -50,10 +50,6 @@ SizeWanted = Annotated[
 ]
 
 
-def _switch(value: Any) -> Any:
-    return ({} if value else None) if isinstance(value, bool) else value
-
-
 class SimulateRequest(Schema):
     model_config = example(model=DEFAULT_MODEL, count=3, seed=1)
 
@@ -71,19 +67,19 @@ class SimulateRequest(Schema):
     """The same for vertices; for an IGWT only."""
     electrical: Annotated[
         ElectricalOptions | None,
-        BeforeValidator(_switch, json_schema_input_type=ElectricalOptions | bool | None),
+        BeforeValidator(switch, json_schema_input_type=ElectricalOptions | bool | None),
     ] = None
     """Adds cables, a transformer and loads: `true` for defaults. Solver formats imply it."""
     profiles: Annotated[
         GridProfileOptions | None,
-        BeforeValidator(_switch, json_schema_input_type=GridProfileOptions | bool | None),
+        BeforeValidator(switch, json_schema_input_type=GridProfileOptions | bool | None),
     ] = None
     """Adds each load's, PV unit's and charger's power over time: `true` for a winter day."""
     export: ExportOptions | None = None
     """How the solver formats write loads, PV and chargers."""
     hosting_capacity: Annotated[
         HostingOptions | None,
-        BeforeValidator(_switch, json_schema_input_type=HostingOptions | bool | None),
+        BeforeValidator(switch, json_schema_input_type=HostingOptions | bool | None),
     ] = None
     """Adds each grid's PV hosting capacity to its summary: `true` for defaults. A JSON grid then
     has its `summary`."""

@@ -52,8 +52,10 @@ class Conversion:
 
     def output(self) -> Output:
         if self.options.format == "summary":
-            columns = column_names([])
-            rows = b"".join(Summary(batch).csv(columns) for batch in self.batches())
+            hosting = self.options.hosting_capacity
+            columns = column_names(["hosting_capacity"] if hosting else [])
+            study = hosting.to_core() if hosting else None
+            rows = b"".join(Summary(batch, study).csv(columns) for batch in self.batches())
             return Output("text/csv", "summary.csv", with_names(columns, rows, self.names))
         pieces = zip_stream(self.options.format, self.batches(), self.manifest())
         return Output("application/zip", "networks.zip", next(pieces), pieces)

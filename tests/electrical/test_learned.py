@@ -302,13 +302,13 @@ def test_a_held_out_test_fits_one_part_and_judges_on_the_rest(api, networks):
     assert "fair test" in check["verdict"]
     assert "flatter" not in check["verdict"]
     assert post(api, "/check", networks=networks[::-1], **request) == check
-    # Were any network on both sides, or on neither, the consumers would not add up.
+    # Were any network on both sides, or on neither, the feeders would not add up.
     fitted_mean = post(api, "/moments", model=holdout["model"], generations=1)["generations"]
     roots = sum(network["parents"].count(0) for network in networks)
     judged = next(row for row in check["statistics"] if row["name"] == "root_degree")["data"][
         "mean"
     ]
-    assert 18 * fitted_mean[0]["offspring_mean"] + 12 * judged == pytest.approx(roots, abs=0.05)
+    assert 18 * fitted_mean[0]["offspring"]["mean"] + 12 * judged == pytest.approx(roots, abs=0.05)
     page = upload(api, "/check/files", TABLES, **request, format="html").text
     for words in "fitted to 18 other networks", 'id="drops"', "kVA per consumer":
         assert words in page

@@ -1,5 +1,6 @@
 """Real networks as wired trees, against sums by hand and against the solvers."""
 
+import csv
 import io
 import json
 import warnings
@@ -182,6 +183,15 @@ def test_a_conversion_names_its_networks_and_says_what_it_assumed(api):
     summary = upload(api, "/networks/read", files, format="summary")
     assert summary.text.splitlines()[1].endswith(",'=cmd()")
     assert json.loads(summary.headers["X-Warnings"]) == manifest["warnings"]
+
+
+def test_a_network_hosts_what_its_weakest_cable_carries(api):
+    edges = b"from,to,length_m,r_ohm_per_km,ampacity_a\nt,a,2,0.2,10\nt,b,2,0.2,90\n"
+    options = {"format": "summary", "hosting_capacity": True}
+    [row] = csv.DictReader(
+        upload(api, "/networks/read", {"e.csv": edges}, **options).text.splitlines()
+    )
+    assert float(row["hosting_capacity_kw"]) == pytest.approx(10 * 400 * 3**0.5 / 1000, rel=0.01)
 
 
 def test_a_conversion_refuses_what_it_would_ignore(api):
