@@ -13,8 +13,8 @@ from app.schemas.networks import CleaningOptions, CleaningSummary, Networks, Upl
 from app.schemas.reading import FileSummary
 
 NEEDS_NETWORKS = (
-    "A check compares whole networks, which a count table does not hold. Send the networks that "
-    "the table was made from, and no counts."
+    "A check compares whole networks, which a count table, totals and sizes do not hold. Send the "
+    "networks that they were made from, and no counts."
 )
 
 
@@ -56,7 +56,7 @@ class CheckRequest(CleaningOptions, CheckOptions):
     @model_validator(mode="before")
     @classmethod
     def _no_counts(cls, fields: Any) -> Any:
-        if isinstance(fields, dict) and "counts" in fields:
+        if isinstance(fields, dict) and fields.keys() & {"counts", "totals", "sizes"}:
             raise ValueError(NEEDS_NETWORKS)
         return fields
 

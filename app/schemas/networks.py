@@ -127,13 +127,19 @@ class CleanNetwork(NetworkWiring):
     """Breadth-first; the root's is -1."""
     lengths_m: list[float | None] | None = Field(default=None, exclude_if=is_none)
     """Of each vertex's edge to its parent, or null. Left out if no length is known."""
+    unsurveyed: list[int] | None = Field(default=None, exclude_if=is_none)
+    """The vertices below which nothing is known. They are leaves, but not consumers."""
 
 
 class ReadResponse(Schema):
     networks: list[CleanNetwork]
     counts: list[CountRow]
     """All that an IGWT fit needs."""
+    totals: list[list[int]] | None = Field(default=None, exclude_if=is_none)
+    """If the files held only these: each network's number of vertices in each generation."""
+    sizes: list[int] | None = Field(default=None, exclude_if=is_none)
+    """If the files held only these: each network's number of consumers."""
     cleaning: CleaningSummary | None
-    """Null if the files held a count table."""
+    """Null if the files held no networks, but counts, totals or sizes."""
     files: list[FileSummary]
     warnings: list[str]

@@ -66,7 +66,7 @@ def convert(uploads: Sequence[Upload], options: ReadFilesOptions, settings: Sett
     if data.real is None:
         raise InputError.at(
             ("files",),
-            'These files hold counts, and no network to write. Leave "format" out.',
+            'These files hold counts, totals or sizes, and no network. Leave "format" out.',
             "needs_networks",
         )
     forest, most = data.real.forest, settings.max_response_vertices // HEAVY_VERTEX
