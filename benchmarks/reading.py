@@ -118,7 +118,7 @@ def peak_megabytes(work: Work) -> float:
 def main() -> None:
     if not has_data("england"):
         return
-    cases = {
+    cases: dict[str, tuple[Callable[[int], list[Upload]], Callable[[list[Upload]], object]]] = {
         "csv.reader alone": (tables, split_into_cells),
         "CSV: read": (tables, read),
         "CSV: read, clean, fit": (tables, read_and_fit),
