@@ -15,7 +15,7 @@ TREES = [bushy(25), SINGLE, PAIR, comb(60)]
 
 
 @each_variant
-@pytest.mark.parametrize("name", sorted(FILE_FORMATS.keys() - {"svg", "matpower"}))
+@pytest.mark.parametrize("name", sorted(FILE_FORMATS.keys() - {"svg"}))
 def test_a_zip_reads_back(name, export):
     batch = replace(equip(TREES, pv_share=0.5, ev_share=0.5), export=export)
     upload = Upload("grids.zip", b"".join(zip_stream(name, [batch], {"seed": batch.seed})))
