@@ -224,7 +224,13 @@ def _settle_kinds(group: list[Table], context: ReadContext, *, has_networks: boo
 def _say_what_consumers_are(drafts: list[Draft]) -> None:
     silent = [draft for draft in drafts if draft.inventory.loads is None]
     for table in {draft.table: None for draft in silent}:
-        table.note("There are no loads, so every leaf counts as a consumer.")
+        if len(silent) < len(drafts):
+            table.note(
+                "Unlike the edges beside it, it has no loads, so each leaf is a consumer.",
+                warn=True,
+            )
+        else:
+            table.note("There are no loads, so every leaf counts as a consumer.")
     if dead_ends := [bus for draft in silent for bus in draft.dead_ends]:
         silent[0].table.note(
             f"{len(dead_ends):,} main(s) end without a service, at {listed(dead_ends)}, and each "
