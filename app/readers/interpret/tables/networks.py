@@ -13,10 +13,11 @@ from app.readers.interpret.tables.cells import ids
 from app.readers.interpret.tables.cells.wiring import CableTypes
 from app.readers.interpret.tables.doubts import report_unused, warn_of_doubtful_loads
 from app.readers.interpret.tables.elements import network_names
-from app.readers.interpret.tables.elements.edges import Draft, drop_rows_without_ends, read_edges
+from app.readers.interpret.tables.elements.edges import Draft, read_edges
 from app.readers.interpret.tables.elements.joining import join
 from app.readers.interpret.tables.elements.loads import add_buses, add_loads
 from app.readers.interpret.tables.elements.matching import Matcher
+from app.readers.interpret.tables.elements.missing_ids import drop_rows_without_ends
 from app.readers.interpret.tables.elements.transformers import (
     add_transformers,
     root_by_name,

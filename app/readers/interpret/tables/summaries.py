@@ -5,7 +5,7 @@ from collections import defaultdict
 from app.core.errors import quoted
 from app.readers.context import ReadContext
 from app.readers.interpret.tables.cells import marks
-from app.readers.interpret.tables.elements.edges import require
+from app.readers.interpret.tables.elements.missing_ids import require
 from app.readers.interpret.tables.layout.terms import generations_in
 from app.readers.interpret.tables.table import Table
 from app.readers.open.numbers import whole_number

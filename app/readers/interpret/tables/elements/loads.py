@@ -8,8 +8,8 @@ from app.readers.assemble.inventory import Load
 from app.readers.context import ReadContext
 from app.readers.interpret.tables.cells import marks, voltages, wiring
 from app.readers.interpret.tables.cells.quantities import lengths_m
-from app.readers.interpret.tables.elements.edges import require
 from app.readers.interpret.tables.elements.matching import Matcher, report_strays
+from app.readers.interpret.tables.elements.missing_ids import require
 from app.readers.interpret.tables.table import Table
 
 

@@ -9,8 +9,9 @@ from app.core.network import tops
 from app.readers.assemble.inventory import Root, Terminal
 from app.readers.context import ReadContext
 from app.readers.interpret.tables.cells import marks, voltages, wiring
-from app.readers.interpret.tables.elements.edges import Draft, require
+from app.readers.interpret.tables.elements.edges import Draft
 from app.readers.interpret.tables.elements.matching import Matcher, report_strays
+from app.readers.interpret.tables.elements.missing_ids import require
 from app.readers.interpret.tables.table import Table
 from app.readers.options import Role
 
