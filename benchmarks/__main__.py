@@ -16,7 +16,7 @@ NAMES = [
         "solvers",
         "exports",
     ),
-    *("demand", "demand_realism", "pv_and_charging", "days", "summaries", "jobs"),
+    *("demand", "demand_realism", "pv_and_charging", "days", "summaries", "jobs", "gis"),
     *("serving", "limits", "soak"),
 ]
 

@@ -18,6 +18,23 @@ _AMPERES_AT_ONE_OHM_PER_KM, _RATING_EXPONENT = 113.0, -0.56
 """A power law that is within 3% of the catalogue's five cables."""
 _LARGEST_RESISTIVE_PART = 0.95
 
+SOLVABLE = {
+    "r1": (1e-4, 1e4),
+    "rating_a": (1.0, 1e6),
+    "area_mm2": (0.01, 1e5),
+    "parallel": (1, 1000),
+    "kva": (0.1, 1e6),
+    "uk_percent": (0.01, 50.0),
+    "no_load_current_percent": (0.0, 50.0),
+}
+"""A figure beyond these would defeat a solver, and is cut to them. It is far past those of
+`real.implausible`, so it has been warned of."""
+
+
+def solvable(field: str, value: float) -> float:
+    least, most = SOLVABLE[field]
+    return min(max(value, least), most)
+
 
 def rating_of(ohm_per_km: float) -> float:
     return (
@@ -37,12 +54,13 @@ def resistance_of(area_mm2: float | None, rating_a: float | None) -> float | Non
 
 def transformer_of(data: TransformerData, kva: float) -> Transformer:
     """Each missing figure is that of the catalogue at this rating, in percent."""
-    units = transformers()
+    units, kva = transformers(), solvable("kva", kva)
 
     def usual(percents: list[float]) -> float:
         return float(np.interp(kva, [unit.rating_kva for unit in units], percents))
 
     uk = data.uk_percent or round(usual([unit.short_circuit_percent for unit in units]), 2)
+    uk = solvable("uk_percent", uk)
     load_w, iron_w = data.load_loss_w, data.no_load_loss_w
     if load_w is None:
         load_w = round(
@@ -54,6 +72,8 @@ def transformer_of(data: TransformerData, kva: float) -> Transformer:
     if magnetising is None:
         magnetising = units[0].no_load_current_percent
     # The solvers refuse a resistance over the impedance, and iron losses over the no-load power.
-    load_w = min(load_w, round(10 * kva * uk * _LARGEST_RESISTIVE_PART, 3))
+    load_w = min(load_w, 10 * kva * uk * _LARGEST_RESISTIVE_PART)
+    iron_w = min(iron_w, 100 * kva)
+    magnetising = solvable("no_load_current_percent", magnetising)
     magnetising = max(magnetising, math.ceil(1010 * iron_w / kva) / 10_000)
     return Transformer(float(kva), float(uk), float(load_w), float(magnetising), float(iron_w))

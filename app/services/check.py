@@ -14,6 +14,7 @@ from app.core.checking.comparison import FIRST_INDEX, Grids, compare
 from app.core.checking.results import Comparison
 from app.core.errors import InputError, TooLargeError
 from app.core.randomness import MAX_SEED
+from app.electrical.real.implausible import implausible_figures
 from app.electrical.real.leads import lead_warnings
 from app.electrical.real.networks import RealNetworks
 from app.electrical.statistics import FEWEST_CONSUMERS, electrical_statistics
@@ -106,7 +107,7 @@ def _check(
         ready = models.resolve(options.model)
         grids = _grids(ready, seed, options, settings)
         data = judged = _whole_networks(read())
-        holdout, notes = None, ready.model.warnings
+        holdout, notes = None, [*_doubts(data), *ready.model.warnings]
     else:
         data = _whole_networks(read())
         seen, judged = _split(data, options.holdout, seed)
@@ -130,8 +131,12 @@ def _check(
         holdout=holdout,
         cleaning=CleaningSummary(**asdict(data.real.cleaned.tally)),
         files=list(data.files),
-        warnings=[*data.warnings, *lead_warnings(judged.real), *notes],
+        warnings=[*data.warnings, *notes],
     )
+
+
+def _doubts(data: Data) -> list[str]:
+    return [*implausible_figures(data.real), *lead_warnings(data.real)] if data.real else []
 
 
 def _whole_networks(data: Data) -> Data:

@@ -9,6 +9,7 @@ from app import __version__
 from app.core.errors import InputError, TooLargeError
 from app.electrical import Electrical, WiredTrees
 from app.electrical.real.gaps import assumptions_made
+from app.electrical.real.implausible import implausible_figures
 from app.readers import Upload
 from app.schemas.conversion import ReadFilesOptions
 from app.schemas.electrical import ElectricalOptions
@@ -83,5 +84,9 @@ def convert(uploads: Sequence[Upload], options: ReadFilesOptions, settings: Sett
             )
     electrical = (options.electrical or ElectricalOptions()).to_options()
     wired = data.real.wired(electrical, options.seed)
-    warnings = [*data.warnings, *assumptions_made(data.real, electrical)]
+    warnings = [
+        *data.warnings,
+        *implausible_figures(data.real),
+        *assumptions_made(data.real, electrical),
+    ]
     return Conversion(data.real.cleaned.names, wired, options, warnings)

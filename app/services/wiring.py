@@ -14,6 +14,7 @@ from app.electrical.learned.defaults import fit_defaults
 from app.electrical.learned.drawing import draw_wiring
 from app.electrical.learned.fitting import fit_laws
 from app.electrical.learned.model import Wiring
+from app.electrical.real.implausible import implausible_figures
 from app.electrical.real.leads import lead_warnings
 from app.electrical.real.networks import RealNetworks
 from app.schemas.electrical import DESIGN_LIMITS, ElectricalOptions
@@ -38,7 +39,12 @@ def learn_wiring(networks: RealNetworks, options: WiringOptions) -> LearnedWirin
     wiring = replace(wiring, defaults=defaults.values)
     if wiring.is_empty:
         return None
-    warnings = [*doubts(networks), *lead_warnings(networks), *defaults.warnings]
+    warnings = [
+        *implausible_figures(networks),
+        *doubts(networks),
+        *lead_warnings(networks),
+        *defaults.warnings,
+    ]
     return LearnedWiring(
         WiringDocument.from_core(wiring), account(wiring, networks, meaning), warnings
     )

@@ -13,14 +13,14 @@ from app.core.given_wiring import GivenWiring
 from app.core.lengths import DEFAULT_LENGTHS
 from app.core.nameplates import CableData
 from app.electrical import assumptions
+from app.electrical.assumptions import solvable
 from app.electrical.equipment import Bundle, Cable
 
 IDEAL = -1
 """The bundle of a segment with no impedance, such as a switch."""
+_MOST_OHM_PER_KM = 1e5
 _NOMINAL_M = 1.0
 """The length of a segment that has ohms of its own and a length of 0."""
-_RESISTANCE_RANGE = 1e-4, 1e4
-"""In ohms per km. Nothing outside it is a cable, and it would defeat a solver."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,18 +88,19 @@ def _usual(values: Floats, otherwise: float) -> float:
 
 def _bundle(data: CableData, to_per_km: float, likely_ohm_per_km: float) -> Bundle:
     checkpoint()
-    least, most = _RESISTANCE_RANGE
+    least = assumptions.SOLVABLE["r1"][0]
 
     def per_km(given: float | None, otherwise: float) -> float:
-        return significant(min(otherwise if given is None else given * to_per_km, 10 * most))
+        return significant(min(otherwise if given is None else given * to_per_km, _MOST_OHM_PER_KM))
 
-    r1 = min(max(per_km(data.r1, likely_ohm_per_km), least), most)
+    r1 = solvable("r1", per_km(data.r1, likely_ohm_per_km))
     x1 = per_km(data.x1, assumptions.REACTANCE_OHM_PER_KM)
     ratio = assumptions.ZERO_SEQUENCE_RATIO
-    r0, x0 = per_km(data.r0 or None, ratio * r1), per_km(data.x0 or None, ratio * x1)
-    rating = float(data.rating_a or assumptions.rating_of(r1))
-    area = float(data.area_mm2) if data.area_mm2 else None
-    return Bundle(Cable(data.name or "", area, r1, x1, r0, x0, rating), max(data.parallel, 1))
+    r0, x0 = max(per_km(data.r0 or None, ratio * r1), least), per_km(data.x0 or None, ratio * x1)
+    rating = float(solvable("rating_a", data.rating_a or assumptions.rating_of(r1)))
+    area = float(solvable("area_mm2", data.area_mm2)) if data.area_mm2 else None
+    cable = Cable(data.name or "", area, r1, x1, r0, x0, rating)
+    return Bundle(cable, int(solvable("parallel", data.parallel)))
 
 
 def _join_parallels(segments: Segments, given: GivenWiring) -> Segments:
@@ -128,7 +129,7 @@ def _join_parallels(segments: Segments, given: GivenWiring) -> Segments:
 def _in_parallel(bundles: list[Bundle], lengths_m: list[float]) -> Bundle:
     """One bundle of the shortest length. It is rated at the current that first overloads one."""
     if len({bundle.cable for bundle in bundles}) == 1 and len(set(lengths_m)) == 1:
-        return Bundle(bundles[0].cable, sum(bundle.parallel for bundle in bundles))
+        return Bundle(bundles[0].cable, int(solvable("parallel", sum(b.parallel for b in bundles))))
     pairs = [(b, metres / min(lengths_m)) for b, metres in zip(bundles, lengths_m, strict=True)]
     z1 = 1 / sum(1 / (bundle.z1_ohm_per_km * ratio) for bundle, ratio in pairs)
     z0 = 1 / sum(1 / (bundle.z0_ohm_per_km * ratio) for bundle, ratio in pairs)
@@ -139,5 +140,7 @@ def _in_parallel(bundles: list[Bundle], lengths_m: list[float]) -> Bundle:
 
 def equivalent_cable(name: str, z1: complex, z0: complex, rating_a: float) -> Cable:
     """From impedances per km."""
-    figures = (z1.real, z1.imag, z0.real, z0.imag, rating_a)
+    (least, _), most = assumptions.SOLVABLE["r1"], _MOST_OHM_PER_KM
+    r1, r0 = solvable("r1", z1.real), min(max(z0.real, least), most)
+    figures = r1, min(z1.imag, most), r0, min(z0.imag, most), solvable("rating_a", rating_a)
     return Cable(name, None, *map(significant, figures))

@@ -1,0 +1,36 @@
+"""Warns of figures that no low-voltage network has, which mostly come from a wrong unit."""
+
+import numpy as np
+
+from app.core.errors import quoted
+from app.electrical.real.networks import RealNetworks
+
+
+def implausible_figures(networks: RealNetworks) -> list[str]:
+    forest, edges, given = networks.forest, networks.edges, networks.cleaned.wiring
+    laid = (edges.likest >= 0) & edges.has_resistance & (edges.length_m >= 1)
+    likest, of_edges, each = edges.likest[laid], forest.tree[laid], np.arange(len(forest))
+    ratings = np.array([data.rating_a or np.nan for data in given.cables])[given.cable]
+    uk = np.array([data.uk_percent or np.nan for data in given.transformers])
+    warnings = []
+    for what, unit, values, trees, least, most in (
+        (
+            "cable(s) have a resistance",
+            "Ω/km",
+            1000 * edges.cables.z1_ohm_per_m.real[likest],
+            of_edges,
+            0.002,
+            100,
+        ),
+        ("cable(s) have a rating", "A", ratings, forest.tree[given.vertex], 3, 1e6),
+        ("edge(s) have a length", "m", given.length_m, forest.tree[given.vertex], 0, 10_000),
+        ("transformer(s) have a rating", "kVA", networks.kva, each, 2, 20_000),
+        ("transformer(s) have an impedance", "%", uk, each, 0.5, 20),
+    ):
+        if len(odd := np.flatnonzero((values < least) | (values > most))):
+            name = networks.cleaned.names[trees[odd[0]]]
+            warnings.append(
+                f"{len(odd):,} {what} that is hard to believe, such as {values[odd[0]]:.3g} {unit} "
+                f"in the network {quoted(name)}. Check the unit."
+            )
+    return warnings
