@@ -30,7 +30,7 @@ def browser():
 @pytest.fixture
 def watched(browser, api):
     """A tab with storage of its own, and what it has done that it should not have."""
-    context = browser.new_context(base_url=str(api.base_url))
+    context = browser.new_context(base_url=str(api.base_url), reduced_motion="reduce")
     context.set_default_timeout(PATIENCE_MS)
     tab = Watched(context.new_page())
     yield tab

@@ -65,6 +65,15 @@ def api_grids(api, **request):
     return [grid["parents"] for grid in reply.json()["grids"]]
 
 
+def visit(page, query):
+    """Goes to an address as Back and Forward do, which is far quicker than loading the page."""
+    if page.url == "about:blank":
+        page.goto(f"/?{query}")
+    else:
+        move = "to => { history.pushState(null, '', to); dispatchEvent(new Event('popstate')); }"
+        page.evaluate(move, f"?{query}")
+
+
 def enter(page, field, text):
     page.fill(field, text)
     page.press(field, "Enter")

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 from playwright.sync_api import expect
 
 from app.schemas.electrical import ElectricalOptions
-from tests.web.pages import api_grids, drawn_grids, press
+from tests.web.pages import api_grids, drawn_grids, press, visit
 
 SMALL = {"model": "danish-lv", "consumers": 9, "seed": 1}
 
@@ -14,8 +14,8 @@ def test_every_electrical_option_reaches_the_server_and_only_if_it_is_set(page):
     options = {name: field.default for name, field in ElectricalOptions.model_fields.items()}
     options["equipment"] = "designed"
     for given in options, {"pv_kw": 7.5}:
-        with page.expect_request("**/simulate") as sent:
-            page.goto(f"/?{urlencode(SMALL | given)}")
+        with page.expect_request(lambda r: "details" in (r.post_data or "")) as sent:
+            visit(page, urlencode(SMALL | given))
         assert sent.value.post_data_json["electrical"] == given
         assert len(drawn_grids(page)) == 6
         expect(page.get_by_role("alert")).to_have_count(0)
@@ -54,7 +54,7 @@ def test_a_card_names_each_limit_that_is_missed_and_warnings_use_the_labels(page
     }
     seen = set()
     for options in sunny, {"load_scale": 2, "source_pu": 0.92}, tight:
-        page.goto(f"/?{urlencode(SMALL | options)}")
+        visit(page, urlencode(SMALL | options))
         drawn_grids(page)
         request = SMALL | {"count": 6, "electrical": options}
         grids = api.post("/simulate", json=request).json()["grids"]
@@ -67,3 +67,7 @@ def test_a_card_names_each_limit_that_is_missed_and_warnings_use_the_labels(page
     page.locator(".card", has_text="design voltage drop").first.click()
     expect(page.locator("dialog .warnings")).to_contain_text("Raise “Most in parallel”")
     assert "_" not in page.inner_text("dialog .warnings")
+
+    visit(page, urlencode(SMALL | {"ev_share": 1, "ev_kw": 500, "grid": 7}))
+    expect(page.locator("#plots")).to_contain_text("does not converge")
+    expect(page.locator(".card").first).to_contain_text("does not converge")

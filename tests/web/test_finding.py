@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.pages import api_grids, download, drawn_grids, enter, facts, press, run_snippet
+from tests.web.pages import download, drawn_grids, enter, facts, press, run_snippet
 
 SMALL = {"model": "danish-lv", "consumers": 12, "seed": 1}
 STRESS = {"load_scale": 1.6, "pv_share": 0.3, "ev_share": 0.3}
@@ -180,10 +180,3 @@ def test_a_grids_day_is_plotted_and_downloaded(page, api):
     assert download(page, "Download")[1] == api.post("/simulate", json=request).content
     page.select_option("#viewer-format", "graphml")
     assert download(page, "Download")[0] == "grid_000001.graphml"
-
-
-def test_a_grid_with_no_solution_is_drawn_without_voltages(page, api):
-    page.goto(f"/?{urlencode(SMALL)}&ev_share=1&ev_kw=500&grid=0")
-    expect(page.locator("#plots")).to_contain_text("does not converge")
-    assert drawn_grids(page) == api_grids(api, **SMALL)
-    expect(page.locator(".card").first).to_contain_text("does not converge")

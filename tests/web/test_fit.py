@@ -135,19 +135,16 @@ def test_a_count_table_is_fitted_but_not_checked_and_can_be_removed(page):
     expect(page.get_by_role("alert")).to_contain_text("Add the files")
 
 
-def test_the_sample_tables_on_the_page_can_be_read(page):
-    page.goto("/?view=fit")
-    names, texts = (page.locator(f".samples {tag}").all_inner_texts() for tag in ("h3", "pre"))
-    page.set_input_files("#files", list(map(upload, names, texts)))
-    assert list(was_read(page).values()) == ["1", "3", "5", "3 of 3"]
-
-
-def test_every_reading_option_has_a_field(page):
+def test_every_reading_option_has_a_field_and_the_sample_tables_need_none(page):
     page.goto("/?view=fit")
     names = page.locator("#reading-options [name]").evaluate_all("all => all.map(e => e.name)")
     assert sorted(names) == sorted(UploadOptions.model_fields)
     units = page.locator("#length_unit option").all_text_contents()
     assert tuple(units[1:]) == get_args(LengthUnit)
+
+    names, texts = (page.locator(f".samples {tag}").all_inner_texts() for tag in ("h3", "pre"))
+    page.set_input_files("#files", list(map(upload, names, texts)))
+    assert list(was_read(page).values()) == ["1", "3", "5", "3 of 3"]
 
 
 @needs_data

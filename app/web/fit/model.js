@@ -33,6 +33,7 @@ function account(wiring) {
 
 function wiringInBrief({ wiring, model }) {
   if (!wiring) return model.lengths ? "Lengths only" : "None";
+  if (wiring.length === 1) return "None: the base's";
   return `${wiring.filter(({ source }) => source === "learned").length} of ${wiring.length} parts`;
 }
 

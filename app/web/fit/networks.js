@@ -21,8 +21,9 @@ export function drawings(networks) {
   function show(wanted) {
     count = Math.min(wanted, bySize.length);
     const cardAt = (_, n) => {
-      const { name, parents } = bySize[Math.round((n * (bySize.length - 1)) / (count - 1 || 1))];
-      const item = { title: name, tree: measureTree(parents) };
+      const { name, parents, unsurveyed } =
+        bySize[Math.round((n * (bySize.length - 1)) / (count - 1 || 1))];
+      const item = { title: name, tree: measureTree(parents, unsurveyed) };
       return card(item, "tree", () => openViewer(item));
     };
     fill(gallery, Array.from({ length: count }, cardAt));
@@ -32,5 +33,9 @@ export function drawings(networks) {
   }
 
   show(AT_FIRST);
-  return [gallery, hint(note, more)];
+  const isPartial = networks.some(({ unsurveyed }) => unsurveyed);
+  return [
+    gallery,
+    hint(isPartial && "A grey dot is a bus below which nothing is known. ", note, more),
+  ];
 }

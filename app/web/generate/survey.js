@@ -113,7 +113,10 @@ $("save-survey").addEventListener("click", () => {
   if (!shown || !parts.length) return;
   savePicture("survey.svg", `${plural(rows.length, "grid")} of ${originOf(shown.request)}`, parts);
 });
-new IntersectionObserver((entries) => {
-  inSight = entries.at(-1).isIntersecting;
-  showSurvey(shown);
-}).observe($("survey"));
+new IntersectionObserver(
+  (entries) => {
+    inSight = entries.at(-1).isIntersecting;
+    showSurvey(shown);
+  },
+  { rootMargin: "0px 0px -80px" },
+).observe($("survey"));

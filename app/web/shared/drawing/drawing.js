@@ -79,8 +79,9 @@ function cables(tree, flow, placed, large) {
 }
 
 function dots(tree, flow, { x, y }, buses, dot) {
+  const leafStyle = (v) => (tree.unsurveyed.has(v) ? "unsurveyed" : "consumers");
   const keyOf = (v) =>
-    `${tree.offspring[v] ? "junctions" : "consumers"} ${flow ? voltageShade(busVoltage(flow, v)) : ""}`;
+    `${tree.offspring[v] ? "junctions" : leafStyle(v)} ${flow ? voltageShade(busVoltage(flow, v)) : ""}`;
   const pathOf = (v) => circle(x[v], y[v], tree.offspring[v] ? round(0.8 * dot) : dot);
   const outline = flow ? clamp(0.16 * dot, 0.25, 0.9) : clamp(0.35 * dot, 0.5, 1.5);
   return joined(buses, keyOf, pathOf).map(([style, d]) =>

@@ -19,7 +19,10 @@ function cable(lines, noun = "") {
   return length(lines) + (most > USUAL_PARALLEL ? `, up to ${most} in parallel` : noun);
 }
 
-export const shapeLine = (tree) => `${plural(tree.consumers, "consumer")} · height ${tree.height}`;
+const consumersOf = (tree) => tree.consumers - tree.unsurveyed.size;
+
+export const shapeLine = (tree) =>
+  `${plural(consumersOf(tree), "consumer")} · height ${tree.height}`;
 
 export function electricalLine(electrical) {
   const flow = electrical.power_flow;
@@ -28,7 +31,11 @@ export function electricalLine(electrical) {
 
 export function gridFacts({ tree, electrical, summary, flow: solved }) {
   const shape = [
-    ["Consumers", fixed(tree.consumers)],
+    ["Consumers", fixed(consumersOf(tree))],
+    tree.unsurveyed.size > 0 && [
+      "Not surveyed below",
+      plural(tree.unsurveyed.size, "bus", "buses"),
+    ],
     ["Vertices", fixed(tree.size)],
     ["Feeders", fixed(tree.offspring[0])],
     ["Height", plural(tree.height, "edge")],
@@ -57,11 +64,13 @@ export function gridFacts({ tree, electrical, summary, flow: solved }) {
 
 export function busFacts({ tree, electrical, flow }, vertex) {
   const name = `bus_${vertex}`;
+  if (tree.unsurveyed.has(vertex)) return [[name, "not surveyed below"]];
   const kind = vertex === 0 ? "transformer" : tree.offspring[vertex] ? "junction" : "consumer";
   const shape = [
     [name, kind],
     ["Generation", fixed(tree.generation[vertex])],
-    kind !== "consumer" && ["Feeds", plural(tree.below[vertex], "consumer")],
+    kind !== "consumer" &&
+      !tree.unsurveyed.size && ["Feeds", plural(tree.below[vertex], "consumer")],
   ];
   if (!electrical) return shape;
   const line = electrical.lines[vertex - 1];

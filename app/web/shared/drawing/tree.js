@@ -1,6 +1,7 @@
 // A breadth-first list of parents, with what drawing it needs. Each subtree has a span of its own.
 
-export function measureTree(parents) {
+/** Nothing is known below the `unsurveyed` leaves. They take a consumer's room, but are none. */
+export function measureTree(parents, unsurveyed = []) {
   const size = parents.length;
   const [generation, offspring, below, deepest, first, taken] = Array.from(
     { length: 6 },
@@ -21,7 +22,18 @@ export function measureTree(parents) {
     taken[parents[v]] += below[v];
   }
   const [consumers, height] = [below[0], deepest[0]];
-  return { parents, size, consumers, height, generation, offspring, below, deepest, first };
+  return {
+    parents,
+    size,
+    consumers,
+    height,
+    generation,
+    offspring,
+    below,
+    deepest,
+    first,
+    unsurveyed: new Set(unsurveyed),
+  };
 }
 
 /** The vertices from this one up to the root, which is left out. */
