@@ -12,7 +12,7 @@ def test_it_opens_on_learned_wiring_whose_defaults_hold_until_a_limit_is_set(pag
     with page.expect_request("**/simulate") as sent:
         page.goto("/")
     assert sent.value.post_data_json["electrical"] is True
-    request = {"model": "brazil-lv-2", "seed": 1, "consumers": {"min": 20, "max": 60}}
+    request = {"model": "brazil-lv-2", "seed": 1, "consumers": {"min": 20, "max": 40}}
     assert drawn_grids(page) == api_grids(api, **request)
     page.click("text=Electrical options")
 

@@ -41,9 +41,14 @@ function optionsOrTrue(options, address) {
 
 export const profileOptions = (address) => optionsOrTrue(PROFILES, address);
 
+/** Whether the server has to search until it has found enough, which only then needs a limit. */
+export const hasOpenSearch = ({ area, min, max, weakest_of: among }) =>
+  Boolean(area || min || max) && !among;
+
 function search(address) {
   const { where, min, max, ...fields } = given(FINDING, address);
   if (!fields.weakest_of) delete fields.weakest_by;
+  if (!hasOpenSearch(address)) delete fields.search_limit;
   if (min === undefined && max === undefined) return fields;
   if (!where) throw Refusal.at("where", "Choose what the ends below apply to.");
   const ends = Object.entries({ min, max }).filter(([, end]) => end !== undefined);

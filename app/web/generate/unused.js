@@ -4,6 +4,7 @@ import { go, onAddress } from "../shared/address.js";
 import { $, el, fill } from "../shared/dom.js";
 import { COLUMN_NAMES } from "./columns.js";
 import { ELECTRICAL, EXPORT, FINDING, PROFILES } from "./options.js";
+import { hasOpenSearch } from "./request.js";
 
 const anyOf = new Intl.ListFormat("en", { type: "disjunction" });
 /** The values that no form or server judges. */
@@ -37,6 +38,8 @@ function objection(name, address) {
     return `it should be ${anyOf.format(CHOICES[name])}.`;
   }
   if (name === "consumers" && address.vertices) return "the number of vertices is set too.";
+  if (name === "search_limit" && !hasOpenSearch(address))
+    return "it needs an area or a condition, and no weakest_of.";
   if (name === "weakest_by" && !address.weakest_of) return "it needs weakest_of.";
   if (NEEDS_WIRING.includes(name) && address.electrical === "false") {
     return "cables, transformer and loads are switched off.";

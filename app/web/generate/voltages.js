@@ -15,7 +15,7 @@ export function voltageAxis(low, high) {
   const roomForText = 1 - low > high - 1 ? 0.12 * (Math.max(high, 1) - low) : 0;
   return {
     title: "Voltage, pu",
-    low: Math.min(low - roomForText, low < LOWEST_PU + NEAR_A_LIMIT_PU ? LOWEST_PU : 1),
+    low: Math.min(low - roomForText, low < LOWEST_PU + NEAR_A_LIMIT_PU ? LOWEST_PU : 0.98),
     high: Math.max(high, high > HIGHEST_PU - NEAR_A_LIMIT_PU ? HIGHEST_PU : 1),
   };
 }

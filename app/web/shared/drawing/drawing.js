@@ -7,6 +7,7 @@ import { routeOf } from "./tree.js";
 
 const WEIGHTS = 6;
 const ROOM_FOR_NAMES = 15;
+const LABEL_WIDTH = 108;
 
 /**
  * Mains are wider the more consumers they feed. With a `flow`, buses take the colour of their
@@ -89,18 +90,34 @@ function dots(tree, flow, { x, y }, buses, dot) {
   );
 }
 
-function worstBus({ vertex, voltage }, { x, y, room }, { width }, radius, named) {
-  const [cx, cy] = [x[vertex], y[vertex]];
-  const place = {
-    x: clamp(cx, 70, width - 70),
-    y: cy + radius + (room < ROOM_FOR_NAMES ? 14 : 28),
-    "text-anchor": "middle",
-  };
+function worstBus({ vertex, voltage }, placed, { width }, radius, named) {
+  const [cx, cy] = [placed.x[vertex], placed.y[vertex]];
   const text = `bus ${vertex}: ${fixed(voltage, 3)} pu`;
+  const label = (place) =>
+    svg("text", { class: "strong", "text-anchor": "middle", ...place }, text);
   return [
     svg("circle", { class: "worst", cx, cy, r: radius }),
-    named && cx >= 0 && cx <= width && svg("text", { class: "strong", ...place }, text),
+    named && cx >= 0 && cx <= width && label(clearestPlace(placed, cx, cy, radius, width)),
   ];
+}
+
+/** Of some places around a ring, the first where a label covers the fewest buses. */
+function clearestPlace({ x, y, room }, cx, cy, radius, width) {
+  const aside = LABEL_WIDTH / 2 + radius + 4;
+  const below = cy + radius + (room < ROOM_FOR_NAMES ? 14 : 28);
+  const places = [
+    [cx - aside, cy + 4],
+    [cx + aside, cy + 4],
+    ...[0, -1, 1].map((side) => [cx + (side * LABEL_WIDTH) / 2, below]),
+  ].map(([at, baseline]) => ({
+    x: clamp(at, LABEL_WIDTH / 2, width - LABEL_WIDTH / 2),
+    y: baseline,
+  }));
+  const covered = (place) =>
+    x.filter(
+      (_, v) => Math.abs(x[v] - place.x) < LABEL_WIDTH / 2 + 6 && Math.abs(y[v] - place.y + 4) < 16,
+    ).length;
+  return places.reduce((best, place) => (covered(place) < covered(best) ? place : best));
 }
 
 function route(tree, placed, vertex, ring) {
