@@ -19,13 +19,10 @@ from tests.readers.helpers import size
 
 ROOT = Path(__file__).with_name("cases")
 CASES = sorted(path.parent.relative_to(ROOT).as_posix() for path in ROOT.rglob("expected.json"))
-NOT_YET = (ROOT / "not_yet.txt").read_text().split()
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_case(case, request):
-    if case in NOT_YET:
-        request.applymarker(pytest.mark.xfail)
+def test_case(case):
     folder = ROOT / case
     expected = json.loads((folder / "expected.json").read_text())
     uploads = [
