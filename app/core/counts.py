@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.core.arrays import Floats, Ints
+from app.core.arrays import Bools, Floats, Ints
 from app.core.errors import InputError
 from app.core.forest import Forest
 
@@ -22,9 +22,12 @@ class Counts:
     count: Ints
 
     @classmethod
-    def of(cls, forest: Forest) -> "Counts":
+    def of(cls, forest: Forest, unsurveyed: Bools | None = None) -> "Counts":
+        """An unsurveyed vertex is among its parent's offspring, and has no cell of its own."""
         width = int(forest.offspring.max(initial=0)) + 1
-        cells, count = np.unique(forest.generation * width + forest.offspring, return_counts=True)
+        keys = forest.generation * width + forest.offspring
+        known = keys if unsurveyed is None else keys[~unsurveyed]
+        cells, count = np.unique(known, return_counts=True)
         return cls(cells // width, cells % width, count)
 
     @classmethod
@@ -49,6 +52,11 @@ class Counts:
         weights = self.count * self.offspring.astype(np.float64) ** power
         return np.bincount(self.generation, weights).astype(np.float64)
 
+    def variances(self) -> Floats:
+        """For each generation, the variance of its vertices' offspring."""
+        vertices = np.maximum(self.total(), 1)
+        return np.maximum(self.total(2) / vertices - (self.total(1) / vertices) ** 2, 0)
+
     def check(self) -> list[str]:
         """Refuse a table that skips a generation, and warn of one that no trees add up to."""
         present = np.unique(self.generation)
@@ -67,5 +75,6 @@ class Counts:
         return [
             f"The counts are not those of whole trees: generation {n} has {born[n]:,.0f} "
             f"offspring, but generation {n + 1} has {counted[n]:,.0f} vertices. They were used as "
-            "given. Check for missing rows, such as the leaves (offspring 0)."
+            "given. Unless the networks were surveyed only in part, check for missing rows, such "
+            "as the leaves (offspring 0)."
         ]

@@ -29,8 +29,8 @@ class Family(ABC):
     def parameters(self, law: Law) -> dict[str, float]:
         """One law's parameters, under their usual names."""
 
-    def allows(self, offspring: Ints) -> Bools:
-        """Whether any law of the family gives this many offspring."""
+    def allows(self, offspring: Ints, vertices: Ints | int = 1) -> Bools:
+        """Whether any law of the family gives so many vertices this many offspring together."""
         return offspring >= 0
 
     def variance_range(self, mean: Floats, shape: Values = 1.0) -> tuple[Floats, Floats]:
@@ -76,8 +76,8 @@ class ZeroTwo(Family):
     def parameters(self, law: Law) -> dict[str, float]:
         return {"p": float(1 - law.active)}
 
-    def allows(self, offspring: Ints) -> Bools:
-        return np.isin(offspring, (0, 2))
+    def allows(self, offspring: Ints, vertices: Ints | int = 1) -> Bools:
+        return np.asarray((offspring % 2 == 0) & (offspring <= 2 * vertices))
 
 
 class Binomial(Family):
@@ -137,7 +137,7 @@ class ZeroMixture(Family):
             return empty | _shape_and_chance(law)
         return empty | (Geometric() if self.dispersion else Poisson()).parameters(law)
 
-    def allows(self, offspring: Ints) -> Bools:
+    def allows(self, offspring: Ints, vertices: Ints | int = 1) -> Bools:
         return np.not_equal(offspring, 1)
 
 

@@ -1,19 +1,22 @@
-"""Maximum likelihood for one spec, from the counts N(n, k)."""
+"""Maximum likelihood for one spec, from the counts N(n, k) or from the totals of generations."""
 
 from app.core.counts import Counts
 from app.core.errors import InputError
 from app.core.igwt.families import FAMILIES
-from app.core.igwt.likelihood import Likelihood
+from app.core.igwt.likelihood import Likelihood, TotalsLikelihood
 from app.core.igwt.model import Igwt
 from app.core.igwt.search import maximise
 from app.core.igwt.spec import Spec
+from app.core.igwt.totals import Totals
 from app.core.igwt.uncertainty import estimates
 from app.core.model import Fit
 
 
-def fit_igwt(counts: Counts, spec: Spec) -> Fit:
+def fit_igwt(counts: Counts | Totals, spec: Spec) -> Fit:
     check_support(counts, spec.offspring)
-    likelihood = Likelihood(counts, spec)
+    likelihood = (
+        TotalsLikelihood(counts, spec) if isinstance(counts, Totals) else Likelihood(counts, spec)
+    )
     peak = maximise(likelihood)
     if peak is None:
         raise _unfit("no finite model that was tried makes the data possible")
@@ -26,7 +29,11 @@ def fit_igwt(counts: Counts, spec: Spec) -> Fit:
         warnings.append("The search was still gaining when it stopped. Try a simpler spec.")
     return Fit(
         model=model,
-        log_likelihood=model.count_log_likelihood(counts),
+        log_likelihood=(
+            peak.log_likelihood
+            if isinstance(counts, Totals)
+            else model.count_log_likelihood(counts)
+        ),
         converged=peak.converged,
         parameters=parameters,
         degrees_of_freedom=len(parameters),
@@ -34,22 +41,36 @@ def fit_igwt(counts: Counts, spec: Spec) -> Fit:
     )
 
 
-def check_support(counts: Counts, offspring: tuple[str, ...]) -> None:
+def check_support(counts: Counts | Totals, offspring: tuple[str, ...]) -> None:
     """Refuse data that a family cannot produce, whatever its parameters."""
     last = len(offspring) - 1
+    vertices = counts.vertices if isinstance(counts, Totals) else 1
     for place, name in enumerate(offspring):
         own = counts.generation == place if place < last else counts.generation >= last
-        wrong = own & ~FAMILIES[name].allows(counts.offspring)
+        wrong = own & ~FAMILIES[name].allows(counts.offspring, vertices)
         if wrong.any():
-            n, k, count = counts.rows()[wrong.argmax()]
-            cleaning = 'Clean the networks ("clean": true), or choose' if k == 1 else "Choose"
+            found, fix = _impossible(counts, int(wrong.argmax()))
             raise InputError.at(
                 ("spec", "offspring", place),
-                f"In generation {n}, {count:,} of the vertices have {k} offspring, but {name} "
-                f"allows {FAMILIES[name].support}. {cleaning} a family that allows it, such as "
-                "negative_binomial.",
+                f"{found}, but {name} allows {FAMILIES[name].support}. {fix} a family that allows "
+                "it, such as negative_binomial.",
                 "impossible_data",
             )
+
+
+def _impossible(counts: Counts | Totals, cell: int) -> tuple[str, str]:
+    """What the cell holds, and how the advice begins."""
+    n, k, count = counts.generation[cell], counts.offspring[cell], counts.count[cell]
+    if isinstance(counts, Totals):
+        return (
+            f"In {count:,} network(s), generation {n} has a total of {counts.vertices[cell]:,} and "
+            f"the next a total of {k:,}",
+            "Count the vertices after cleaning, or choose" if k == 1 else "Choose",
+        )
+    return (
+        f"In generation {n}, {count:,} of the vertices have {k} offspring",
+        'Clean the networks ("clean": true), or choose' if k == 1 else "Choose",
+    )
 
 
 def _unfit(cause: str) -> InputError:

@@ -92,10 +92,10 @@ def _log_negative_binomial(y: Values, rate: Values, dispersion: Values) -> Float
     spread = np.log1p(dispersion * rate)
     log_zero = -np.where(dispersion > 0, np.divide(spread, dispersion), rate)
     powers = np.where(y > 0, y * (np.log(rate) - spread), 0)
-    return np.asarray(_log_rising(y, dispersion) - gammaln(y + 1) + powers + log_zero)
+    return np.asarray(log_rising(y, dispersion) - gammaln(y + 1) + powers + log_zero)
 
 
-def _log_rising(y: Values, dispersion: Values) -> Floats:
+def log_rising(y: Values, dispersion: Values) -> Floats:
     """The sum of log(1 + j * dispersion) over j < y. Near 0, by Stirling's series."""
     shape = np.divide(1, dispersion)
     direct = gammaln(y + shape) - gammaln(shape) - y * np.log(shape)

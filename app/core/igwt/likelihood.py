@@ -4,30 +4,36 @@ from itertools import product
 
 import numpy as np
 
-from app.core.arrays import Floats
+from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
 from app.core.counts import Counts
-from app.core.igwt.families import FAMILIES
+from app.core.igwt.families import FAMILIES, Family
 from app.core.igwt.forms import FORMS, Curve, Observed, usable_mean
 from app.core.igwt.process import Process
 from app.core.igwt.spec import Spec, needs_shape
+from app.core.igwt.totals import Totals
 
 MAX_TAIL_MEAN = 0.999
 _LARGEST = 1e12
 _SHAPES = (1e-2, 1e4)
 _VARIANCE_FACTORS = (0.5, 1.0, 3.0, 100.0)
 _MOST_CELLS_AT_ONCE = 200_000
+_MOST_TERMS_AT_ONCE = 2_000_000
+_SKETCH_TERMS = 1500
 
 
 class Likelihood:
     """A parameter vector is the mean's parameters, then the variance's, then the shape."""
 
-    def __init__(self, counts: Counts, spec: Spec) -> None:
+    def __init__(self, counts: Counts | Totals, spec: Spec) -> None:
         self.counts, self.spec = counts, spec
+        self._rows_at_once = max(_MOST_CELLS_AT_ONCE // len(counts.count), 1)
+        self.observations = np.bincount(counts.generation, counts.count)
+        """In each generation: the vertices whose offspring were counted, or the totals."""
         self.generations = np.arange(counts.generation[-1] + 1)
         self.vertices = counts.total()
         means = counts.total(1) / np.maximum(self.vertices, 1)
-        variances = np.maximum(counts.total(2) / np.maximum(self.vertices, 1) - means**2, 0)
+        variances = counts.variances()
         self._mean_starts = FORMS[spec.mean].starts(Observed(means, self.vertices, means))
         self._variance_starts = np.zeros((1, 0))
         if spec.variance:
@@ -44,7 +50,7 @@ class Likelihood:
         self._describe_parameters()
         family_of = np.array(spec.offspring)[np.minimum(counts.generation, len(spec.offspring) - 1)]
         self._groups = [
-            (FAMILIES[name], cells, counts.generation[cells], counts.offspring[cells])
+            (FAMILIES[name], cells, counts.generation[cells])
             for name in dict.fromkeys(spec.offspring)
             if len(cells := np.flatnonzero(family_of == name))
         ]
@@ -87,15 +93,29 @@ class Likelihood:
         checkpoint()
         mean, variance = self.curves(params)
         log_p = np.empty((len(params), len(self.counts.count)))
-        for family, cells, n, offspring in self._groups:
-            own = np.minimum(mean[:, n], family.max_mean)
-            law = family.law(own, variance[:, n], params[:, -1:])
-            log_p[:, cells] = np.where(own < mean[:, n], -np.inf, law.log_pmf(offspring))
+        for family, cells, n in self._groups:
+            own = np.minimum(mean, family.max_mean)
+            found = self._log_pmf(family, own, variance, params[:, -1:], cells)
+            log_p[:, cells] = np.where((own < mean)[:, n], -np.inf, found)
         return log_p
+
+    def _log_pmf(
+        self, family: Family, mean: Floats, variance: Floats, shape: Floats, cells: Ints
+    ) -> Floats:
+        n = self.counts.generation[cells]
+        return family.law(mean[:, n], variance[:, n], shape).log_pmf(self.counts.offspring[cells])
+
+    def noise(self, log_likelihood: float) -> float:
+        """How far rounding may move a value of this size."""
+        return 1e-14 * (abs(log_likelihood) + 1)
+
+    def sketch(self) -> "Likelihood":
+        """One with about the same peaks, cheap enough for a search that only supplies a start."""
+        return self
 
     def __call__(self, params: Floats) -> Floats:
         """Each row's log-likelihood: -inf where it makes any cell impossible."""
-        rows = max(_MOST_CELLS_AT_ONCE // len(self.counts.count), 1)
+        rows = self._rows_at_once
         pieces = (self.cells(params[i : i + rows]) for i in range(0, len(params), rows))
         return np.concatenate([(log_p * self.counts.count).sum(axis=1) for log_p in pieces])
 
@@ -104,7 +124,7 @@ class Likelihood:
         mean, variance = (curve[0] for curve in self.curves(params[None]))
         return any(
             (0.95 * variance[n] < family.variance_range(mean[n], params[-1])[0]).any()
-            for family, _, n, _ in self._groups
+            for family, _, n in self._groups
             if family.has_variance
         )
 
@@ -116,3 +136,28 @@ class Likelihood:
             Curve(spec.variance, tuple(values[self._variance])) if spec.variance else None,
             values[-1] if self._has_shape else None,
         )
+
+
+class TotalsLikelihood(Likelihood):
+    """Given its number of vertices, a generation's total is independent of all earlier ones."""
+
+    def __init__(self, totals: Totals, spec: Spec) -> None:
+        super().__init__(totals, spec)
+        self.totals = totals
+        self._rows_at_once = max(_MOST_TERMS_AT_ONCE // totals.terms, 1)
+
+    def _log_pmf(
+        self, family: Family, mean: Floats, variance: Floats, shape: Floats, cells: Ints
+    ) -> Floats:
+        return self.totals.sums(cells).log_pmf(family.law(mean, variance, shape))
+
+    def noise(self, log_likelihood: float) -> float:
+        """A total's log-probability is a small difference between logs of factorials."""
+        size = self.totals.vertices + self.totals.offspring
+        factorials = np.linalg.norm(self.totals.count * size * np.log(size))
+        return super().noise(log_likelihood) + 4e-16 * float(factorials)
+
+    def sketch(self) -> Likelihood:
+        if self.totals.terms <= _SKETCH_TERMS:
+            return self
+        return TotalsLikelihood(self.totals.thinned(_SKETCH_TERMS), self.spec)

@@ -110,8 +110,10 @@ class _Space:
             decay = self.likelihood.names.index("mean.b")
             (upper if points[-1, decay] > 0.5 else lower)[decay] = 0.5
 
+        sketch = self.likelihood.sketch()
+
         def depths(population: Floats) -> Any:
-            return np.minimum(-self.likelihood(self.params(population.T)), 1e100)
+            return np.minimum(-sketch(self.params(population.T)), 1e100)
 
         result = differential_evolution(
             depths,
@@ -126,7 +128,7 @@ class _Space:
             vectorized=True,
             updating="deferred",
         )
-        return self.params(result.x) if result.fun < 1e100 else known[-1]
+        return self.params(result.x) if self.depth(result.x) < 1e100 else known[-1]
 
     def climb(self, params: Floats) -> Peak:
         """Quasi-Newton runs, each with fresh scales, for as long as they gain."""

@@ -7,6 +7,7 @@ from app.core.counts import Counts
 from app.core.errors import InputError
 from app.core.igwt.fitting import fit_igwt
 from app.core.igwt.spec import Spec, needs_variance
+from app.core.igwt.totals import Totals
 from app.core.model import Fit
 
 CLEANED_OFFSPRING = [
@@ -23,7 +24,7 @@ VARIANCES = ["exponential", "root_exponential", "root_linear_in_mean", "constant
 
 
 def select_igwt(
-    counts: Counts, offspring: tuple[str, ...] | None, mean: str | None, variance: str | None
+    counts: Counts | Totals, offspring: tuple[str, ...] | None, mean: str | None, variance: str | None
 ) -> dict[Spec, Fit]:
     """Every candidate that was fitted.
 
@@ -46,13 +47,13 @@ def select_igwt(
     return trials.fits
 
 
-def _families(counts: Counts, *, with_variance: bool) -> list[tuple[str, ...]]:
+def _families(counts: Counts | Totals, *, with_variance: bool) -> list[tuple[str, ...]]:
     candidates = OTHER_OFFSPRING if (counts.offspring == 1).any() else CLEANED_OFFSPRING
     return [names for names in candidates if needs_variance(names) or not with_variance]
 
 
 class _Trials:
-    def __init__(self, counts: Counts) -> None:
+    def __init__(self, counts: Counts | Totals) -> None:
         self.counts = counts
         self.fits: dict[Spec, Fit] = {}
         self.refusals: dict[Spec, InputError] = {}

@@ -7,7 +7,7 @@ from app.core.igwt.likelihood import Likelihood
 from app.core.model import Estimate
 
 _Z95 = 1.959963984540054
-_FEWEST_VERTICES = 5
+_FEWEST_OBSERVATIONS = 5
 
 
 def estimates(likelihood: Likelihood, params: Floats) -> tuple[list[Estimate], list[str]]:
@@ -19,7 +19,7 @@ def estimates(likelihood: Likelihood, params: Floats) -> tuple[list[Estimate], l
     boundary[~boundary] = _at_an_edge(likelihood, params, np.diag(steps)[~boundary])
     errors = np.full(len(params), np.nan)
     errors[~boundary] = _standard_errors(likelihood, params, np.diag(steps)[~boundary])
-    errors[_informing_vertices(likelihood, params, steps) < _FEWEST_VERTICES] = np.nan
+    errors[_informing(likelihood, params, steps) < _FEWEST_OBSERVATIONS] = np.nan
     low = np.maximum(params - _Z95 * errors, likelihood.lower)
     high = np.minimum(params + _Z95 * errors, likelihood.upper)
     rows = np.column_stack((params, errors, low, high)).tolist()
@@ -51,7 +51,7 @@ def _at_an_edge(likelihood: Likelihood, params: Floats, steps: Floats) -> Bools:
         (2 * peak - likelihood(params + k * steps) - likelihood(params - k * steps)) / k**2
         for k in (1, 2)
     )
-    return np.asarray(~np.isclose(near, far, 0.1, _noise(peak)) | np.isinf(far))
+    return np.asarray(~np.isclose(near, far, 0.1, likelihood.noise(peak)) | np.isinf(far))
 
 
 def _standard_errors(likelihood: Likelihood, params: Floats, steps: Floats) -> Floats:
@@ -69,7 +69,7 @@ def _standard_errors(likelihood: Likelihood, params: Floats, steps: Floats) -> F
     with np.errstate(invalid="ignore"):
         upper = (corners[0] + corners[1] - corners[2] - corners[3]) / 4
     information[i, j] = information[j, i] = upper
-    noise = _noise(likelihood(params[None])[0])
+    noise = likelihood.noise(likelihood(params[None])[0])
     curved = np.isfinite(information).all(axis=1) & (np.diag(information) > noise)
     scale = np.sqrt(np.diag(information)[curved])
     values, vectors = np.linalg.eigh(information[np.ix_(curved, curved)] / np.outer(scale, scale))
@@ -80,13 +80,9 @@ def _standard_errors(likelihood: Likelihood, params: Floats, steps: Floats) -> F
     return np.asarray(errors * steps.sum(axis=1))
 
 
-def _informing_vertices(likelihood: Likelihood, params: Floats, steps: Floats) -> Floats:
-    """How many vertices lie in generations whose law a parameter touches."""
+def _informing(likelihood: Likelihood, params: Floats, steps: Floats) -> Floats:
+    """How many observations lie in generations whose law a parameter touches."""
     curves = likelihood.curves(np.vstack((params, params + np.diag(steps))))
     touched = np.any([curve[1:] != curve[0] for curve in curves], axis=0)
     touched[np.array(likelihood.names) == "shape"] = True
-    return np.asarray(touched @ likelihood.vertices)
-
-
-def _noise(log_likelihood: float) -> float:
-    return 1e-14 * (abs(log_likelihood) + 1)
+    return np.asarray(touched @ likelihood.observations)
