@@ -1,16 +1,16 @@
 """The paper's cleaning: consumers become leaves, and vertices with one offspring disappear."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
-from app.core.arrays import Floats
+from app.core.arrays import Bools, Floats
 from app.core.budget import checkpoint
-from app.core.errors import MOST_REPORTED, for_each, listed, quoted
+from app.core.errors import MOST_REPORTED, InputError, for_each, listed, quoted
 from app.core.forest import Forest
 from app.core.given_wiring import GivenWiring, WiringCollector
 from app.core.network import Network
@@ -47,6 +47,15 @@ class Cleaned:
     wiring: GivenWiring
     tally: Tally
     warnings: list[str]
+    unsurveyed: Bools
+    """The vertices below which nothing is known. The forest has them as leaves, so whatever takes
+    its leaves for consumers needs whole networks."""
+
+    @cached_property
+    def is_whole(self) -> Bools:
+        """For each tree, whether it has no unsurveyed vertex."""
+        marks = np.bincount(self.forest.tree[self.unsurveyed], minlength=len(self.forest))
+        return np.asarray(marks == 0)
 
     @cached_property
     def names(self) -> list[str]:
@@ -63,7 +72,10 @@ def clean_networks(
     lengths = np.fromiter(chain.from_iterable(lengths for _, lengths in cleaner.trees), np.float64)
     lengths[forest.roots] = np.nan
     wiring = cleaner.collector.wiring()
-    return Cleaned(forest, cleaner.kept, lengths, wiring, cleaner.tally, cleaner.warnings())
+    unsurveyed = np.zeros(len(lengths), np.bool_)
+    unsurveyed[cleaner.unsurveyed] = True
+    warnings = cleaner.warnings()
+    return Cleaned(forest, cleaner.kept, lengths, wiring, cleaner.tally, warnings, unsurveyed)
 
 
 @dataclass
@@ -78,20 +90,24 @@ class _Cleaner:
     ignored_loads: bool = False
     collector: WiringCollector = field(default_factory=WiringCollector)
     vertices: int = 0
+    unsurveyed: list[int] = field(default_factory=list)
 
     def add(self, network: Network) -> None:
         checkpoint()
         rooted = root_network(network, open_loops=self.open_loops)
         self._report(network, rooted)
+        if marked := set(network.unsurveyed):
+            rooted = self._surveyed_part(network, rooted, marked)
         tree = rooted.parents, rooted.lengths_m
         buses: Sequence[int] = range(len(rooted.buses))
         loads: dict[int, int] = {}
         if network.loads is not None and self.clean:
             tree, buses, loads = self._hang_loads(
-                rooted, network.loads, measured=bool(network.lengths_m)
+                rooted, network.loads, marked, measured=bool(network.lengths_m)
             )
         elif network.loads is not None:
             leaves = {rooted.buses[v]: v for v in set(buses) - set(rooted.parents)}
+            leaves = {bus: v for bus, v in leaves.items() if bus not in marked}
             if sorted(network.loads) == sorted(leaves):
                 loads = {index: leaves[bus] for index, bus in enumerate(network.loads)}
             else:
@@ -107,12 +123,11 @@ class _Cleaner:
         self.trees.append(tree)
         flat = [self.vertices + vertex for vertex in becomes]
         self.vertices += len(tree[0])
-        self.collector.add(
-            network,
-            rooted,
-            dict(zip(buses, flat, strict=False)),
-            {index: flat[vertex] for index, vertex in loads.items()},
-        )
+        of_bus = dict(zip(buses, flat, strict=False))
+        if marked:
+            self.unsurveyed += [at for bus, at in of_bus.items() if rooted.buses[bus] in marked]
+        of_load = {index: flat[vertex] for index, vertex in loads.items()}
+        self.collector.add(network, rooted, of_bus, of_load)
 
     def warnings(self) -> list[str]:
         warnings = self.notes[:MOST_REPORTED]
@@ -156,18 +171,42 @@ class _Cleaner:
                     f"reach: {listed(lost)}."
                 )
 
+    def _surveyed_part(self, network: Network, rooted: RootedTree, marked: set[str]) -> RootedTree:
+        """A part of what a bus feeds would not say how many offspring it has, so none is used."""
+        name, loads = quoted(network.name), network.loads or ()
+        known = {*rooted.buses, *rooted.unreached, *loads}
+        if unknown := sorted(marked - known):
+            raise InputError.at(
+                network.loc,
+                f'Network {name}: "unsurveyed" has {listed(unknown)}, which no edge has. Give its '
+                f"buses, such as {listed(rooted.buses[-3:])}; ids are compared as exact text.",
+                "unknown_bus",
+            )
+        part = rooted.cut_below(marked)
+        cut = set(rooted.buses).difference(part.buses)
+        hidden = cut | marked.intersection(part.buses)
+        if (lost := sum(bus in hidden for bus in loads)) or cut:
+            fed = {*loads, *(rooted.buses[parent] for parent in rooted.parents[1:])}
+            self.notes.append(
+                f"Network {name}: left out {len(cut):,} bus(es) and {lost:,} load(s) that are fed "
+                f"by the unsurveyed buses {listed(sorted(marked & hidden & fed))}. To use them, "
+                "mark only the buses at which the survey ends."
+            )
+        return part
+
     def _hang_loads(
-        self, rooted: RootedTree, loads: list[str], *, measured: bool
+        self, rooted: RootedTree, loads: list[str], marked: Collection[str], *, measured: bool
     ) -> tuple[_Tree, list[int], dict[int, int]]:
-        """Hang a leaf for each load, and keep only the buses that lead to one.
+        """Hang a leaf for each load, and keep only the buses that lead to one or to a mark.
 
         With the tree come the buses that are its first vertices, and each load's vertex.
         """
         at_bus: dict[str, list[int]] = defaultdict(list)
         for index, name in enumerate(loads):
-            at_bus[name].append(index)
+            if name not in marked:
+                at_bus[name].append(index)
         own = [at_bus.get(bus, ()) for bus in rooted.buses]
-        needed = list(map(bool, own))
+        needed = [bus in at_bus or bus in marked for bus in rooted.buses]
         for bus in range(len(own) - 1, 0, -1):
             if needed[bus]:
                 needed[rooted.parents[bus]] = True

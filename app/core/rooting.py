@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,21 @@ class RootedTree:
     """A bus, and a further edge that joins it to its parent."""
     opened: list[tuple[str, str]]
     unreached: list[str]
+
+    def cut_below(self, marked: Collection[str]) -> "RootedTree":
+        """Without all that these buses feed."""
+        kept = {0: 0}
+        for bus, parent in enumerate(self.parents):
+            if parent in kept and self.buses[parent] not in marked:
+                kept[bus] = len(kept)
+        return replace(
+            self,
+            buses=[self.buses[bus] for bus in kept],
+            parents=[kept.get(self.parents[bus], -1) for bus in kept],
+            lengths_m=[self.lengths_m[bus] for bus in kept],
+            edges=[self.edges[bus] for bus in kept],
+            parallel_edges=[(kept[bus], edge) for bus, edge in self.parallel_edges if bus in kept],
+        )
 
 
 def root_network(network: Network, *, open_loops: bool) -> RootedTree:

@@ -8,7 +8,7 @@ from app.core.igwt.spec import needs_variance
 from app.electrical.learned.peak import LoadMeaning
 from app.schemas.base import Schema, example, is_none
 from app.schemas.igwt import Families, MeanForm, VarianceForm
-from app.schemas.models import StoredModel
+from app.schemas.models import ModelRef, StoredModel
 from app.schemas.networks import CleaningOptions, CleaningSummary, CountRow, Networks, UploadOptions
 from app.schemas.reading import FileSummary
 from app.schemas.wiring import SupplyFacts
@@ -23,6 +23,7 @@ EXAMPLE_NETWORKS = [
         "loads": ["b", "b", "c", "d"],
     },
 ]
+_WholeNumbers = Annotated[list[int], Field(fail_fast=True)]
 
 
 class FitSpec(Schema):
@@ -69,21 +70,34 @@ class FitOptions(Schema):
         return self.wiring
 
 
-class FitRequest(FitOptions, CleaningOptions):
+class BaseOption(Schema):
+    base: ModelRef | None = None
+    """For a fit to sizes: the `splitting` model that gives everything but the law of sizes."""
+
+
+class FitRequest(BaseOption, FitOptions, CleaningOptions):
     model_config = example(networks=EXAMPLE_NETWORKS)
 
     networks: Networks | None = None
     counts: Annotated[list[CountRow], Field(fail_fast=True)] | None = None
     """In place of `networks`: all that an IGWT needs, and it reveals no topology."""
+    totals: Annotated[list[_WholeNumbers], Field(fail_fast=True)] | None = None
+    """In place of `networks`: for each, the number of vertices in each generation, from the root's
+    1 on. The generation after the last is empty."""
+    sizes: _WholeNumbers | None = None
+    """In place of `networks`: for each, its number of consumers. It needs `base`."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if (self.networks is None) == (self.counts is None):
-            raise ValueError('A fit needs "networks" or "counts". Give exactly one of them.')
+        sources = self.networks, self.counts, self.totals, self.sizes
+        if sum(source is not None for source in sources) != 1:
+            raise ValueError(
+                'A fit needs "networks", "counts", "totals" or "sizes". Give exactly one of them.'
+            )
         return self
 
 
-class FitFilesOptions(FitOptions, UploadOptions):
+class FitFilesOptions(BaseOption, FitOptions, UploadOptions):
     """The `options` of /fit/files."""
 
 
@@ -107,7 +121,7 @@ class Candidate(Schema):
 
 
 class Sample(Schema):
-    """Null where a count table does not tell, and for the variance of one network."""
+    """Null where counts, totals or sizes do not tell, and for the variance of one network."""
 
     mean: float | None
     variance: float | None
@@ -120,7 +134,7 @@ class DataSummary(Schema):
     consumers: Sample
     height: Sample
     cleaning: CleaningSummary | None
-    """Null for a count table."""
+    """Null for counts, totals and sizes."""
 
 
 class WiringSource(Schema):
@@ -131,7 +145,8 @@ class WiringSource(Schema):
 
 class FitResponse(StoredModel):
     log_likelihood: float
-    """Of the ordered trees, with all constants, so that all candidates compare."""
+    """Of the ordered trees, with all constants, so that all candidates compare. In a fit to
+    totals or to sizes it is that of those alone."""
     aic: float
     converged: bool
     parameters: list[Parameter]

@@ -3,17 +3,29 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from app.core.errors import InputError
+from app.core.errors import InputError, listed
 from app.core.igwt.selection import select_igwt
+from app.core.igwt.totals import Totals
 from app.core.model import Fit
 from app.core.splitting.fitting import fit_splitting
 from app.schemas.document import ModelDocument
-from app.schemas.fit import FitSpec
+from app.schemas.fit import FitSpec, WiringSource
 from app.schemas.igwt import IgwtModel
 from app.schemas.splitting import SplittingModel
 from app.services.networks import Data
 
 Candidates = list[tuple[FitSpec, Fit]]
+NO_WIRING = 'These data hold no wiring, so the options in "wiring" were not used.'
+
+
+@dataclass(frozen=True)
+class Fitted:
+    candidates: Candidates
+    """Best first."""
+    document: ModelDocument
+    """Of the best, with its lengths and wiring."""
+    wiring: list[WiringSource] | None
+    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -25,7 +37,8 @@ class Kind:
 
 def _fit_igwt(data: Data, wanted: FitSpec) -> Candidates:
     offspring = tuple(wanted.offspring) if wanted.offspring else None
-    fits = select_igwt(data.counts, offspring, wanted.mean, wanted.variance)
+    observed = Totals.of(data.totals) if data.totals else data.counts
+    fits = select_igwt(observed, offspring, wanted.mean, wanted.variance)
     return [
         (FitSpec(offspring=list(spec.offspring), mean=spec.mean, variance=spec.variance), fit)
         for spec, fit in fits.items()
@@ -34,10 +47,18 @@ def _fit_igwt(data: Data, wanted: FitSpec) -> Candidates:
 
 def _fit_splitting(data: Data, wanted: FitSpec) -> Candidates:
     if data.cleaned is None:
+        given = "totals do" if data.totals else "a count table does"
         raise InputError.at(
             ("spec", "kind"),
-            'The kind "splitting" needs whole networks, which a count table does not hold. Send '
+            f'The kind "splitting" needs whole networks, which {given} not hold. Send '
             'networks, or fit the kind "igwt".',
+            "needs_networks",
+        )
+    if partial := data.partly_surveyed:
+        raise InputError.at(
+            ("spec", "kind"),
+            f'The kind "splitting" needs whole networks, and {len(partial):,} have unsurveyed '
+            f'buses: {listed(partial)}. Leave those networks out, or fit the kind "igwt".',
             "needs_networks",
         )
     return [(FitSpec(kind="splitting"), fit_splitting(data.cleaned.forest))]

@@ -24,7 +24,10 @@ VARIANCES = ["exponential", "root_exponential", "root_linear_in_mean", "constant
 
 
 def select_igwt(
-    counts: Counts | Totals, offspring: tuple[str, ...] | None, mean: str | None, variance: str | None
+    counts: Counts | Totals,
+    offspring: tuple[str, ...] | None,
+    mean: str | None,
+    variance: str | None,
 ) -> dict[Spec, Fit]:
     """Every candidate that was fitted.
 

@@ -1,9 +1,11 @@
 """Fits a splitting model to cleaned networks by penalised maximum likelihood."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.linalg import block_diag
 
-from app.core.arrays import Floats
+from app.core.arrays import Floats, Ints
 from app.core.errors import InputError
 from app.core.forest import Forest
 from app.core.model import Estimate, Fit
@@ -20,6 +22,10 @@ from app.core.splitting.sizes import MAX_CONSUMERS
 _FEWEST_FOR_STYLES = 5
 _FEW_NETWORKS = 10
 _DECIMALS = 5
+_UNSETTLED = (
+    "The search for the best parameters stopped before it settled. The model is usable, but "
+    "compare it with the networks before relying on it."
+)
 
 
 def fit_splitting(forest: Forest) -> Fit:
@@ -43,6 +49,30 @@ def fit_splitting(forest: Forest) -> Fit:
         parameters=parameters,
         degrees_of_freedom=sizes.degrees_of_freedom + shapes.degrees_of_freedom,
         warnings=_warnings(len(forest), parameters, converged),
+    )
+
+
+def fit_size_law(consumers: Ints, base: Splitting) -> Fit:
+    """The base with a law of sizes of its own. The likelihood is that of the sizes alone."""
+    sizes = fit_sizes(consumers)
+    warnings = [] if sizes.converged else [_UNSETTLED]
+    if len(consumers) < _FEW_NETWORKS:
+        warnings.append(
+            f"With only {len(consumers)} size(s), their spread rests largely on defaults. More "
+            "sizes will make grids more like yours."
+        )
+    if unknown := [parameter.name for parameter in sizes.parameters if parameter.std_error is None]:
+        warnings.append(
+            "On a boundary, or not identified by these sizes, so with no standard error: "
+            f"{', '.join(unknown)}."
+        )
+    return Fit(
+        model=replace(base, size_law=sizes.law),
+        log_likelihood=float(sizes.law.log_pmf[np.sort(consumers)].sum()),
+        converged=sizes.converged,
+        parameters=sizes.parameters,
+        degrees_of_freedom=sizes.degrees_of_freedom,
+        warnings=warnings,
     )
 
 
@@ -103,12 +133,7 @@ def _interval(value: float, error: float) -> tuple[float, float]:
 
 
 def _warnings(networks: int, parameters: list[Estimate], converged: bool) -> list[str]:
-    warnings = []
-    if not converged:
-        warnings.append(
-            "The search for the best parameters stopped before it settled. The model is usable, "
-            "but compare it with the networks before relying on it."
-        )
+    warnings = [] if converged else [_UNSETTLED]
     if networks < _FEW_NETWORKS:
         warnings.append(
             f"With only {networks} network(s), the spread of sizes and the branching at the root "

@@ -1,16 +1,24 @@
 """Fits the law of a grid's number of consumers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import digamma, expit, log_softmax, logit, logsumexp
 
 from app.core.arrays import Floats, Ints
+from app.core.errors import InputError, for_each
 from app.core.model import Estimate
 from app.core.splitting.penalised import Z95, Optimum, Penalty, maximise, polish
-from app.core.splitting.sizes import LEAST_PROBABILITY, MEAN_RANGE, SHAPE_RANGE, Component, SizeLaw
+from app.core.splitting.sizes import (
+    LEAST_PROBABILITY,
+    MAX_CONSUMERS,
+    MEAN_RANGE,
+    SHAPE_RANGE,
+    Component,
+    SizeLaw,
+)
 
 _MOST_COMPONENTS = 3
 _SIZES_PER_COMPONENT = 20
@@ -59,6 +67,26 @@ class Mixture:
             for points in (coefficients - steps, coefficients + steps)
         )
         return np.asarray((below - above + (below - above).T) / 4e-5)
+
+
+def checked_sizes(sizes: Sequence[int]) -> Ints:
+    """Each network's number of consumers, or a refusal."""
+    if not sizes:
+        raise InputError.at(
+            (), "There are no sizes. Give each network's number of consumers.", "no_networks"
+        )
+
+    def refuse(at: int) -> None:
+        cause = (
+            f"has {sizes[at]} consumers, and needs at least 1. Leave idle transformers out."
+            if sizes[at] < 1
+            else f"has over {MAX_CONSUMERS:,} consumers, which is the limit. Give one size for "
+            "each transformer."
+        )
+        raise InputError.at((at,), f"Network {at} {cause}", "bad_size")
+
+    for_each(refuse, (at for at, size in enumerate(sizes) if not 1 <= size <= MAX_CONSUMERS))
+    return np.array(sizes, np.int64)
 
 
 def fit_sizes(consumers: Ints) -> SizeFit:
