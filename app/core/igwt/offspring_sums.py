@@ -9,15 +9,16 @@ The log of a term is w(m) + m * tilt + a constant, where w depends on the law on
 dispersion. All is done in logs and no term is negative, so tiny probabilities keep their digits.
 """
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import gammaln
 
 from app.core.arrays import Bools, Floats, Ints
 from app.core.budget import checkpoint
-from app.core.igwt.law import Law, Values, log_rising
+from app.core.igwt.law import Law, log_rising
 
+MAX_TOTAL = 100_000
 _REACH = 32
 MOST_TERMS = 2 * _REACH + 1
 """A longer sum is taken from this many of its terms, evenly spaced about the largest."""
@@ -42,7 +43,7 @@ class OffspringSums:
         n, z, y = self.generation, self.vertices, self.offspring
         active, rate, dispersion = np.broadcast_arrays(law.active, law.rate, law.dispersion)
         if not law.shift:
-            return Law(1.0, 0.0, z * rate[:, n], dispersion[:, n] / z).log_base_pmf(y * 1.0)
+            return Law(1.0, 0.0, z * rate[:, n], dispersion[:, n] / z).log_pmf(y)
         with np.errstate(divide="ignore"):
             none = Law(1.0, 0.0, rate, dispersion).log_base_pmf(0.0)
             per_active = np.maximum(np.log(active), _LOG_ZERO) + none
@@ -143,16 +144,34 @@ def _window(z: Ints, y: Ints, tilt: Floats, dispersion: Floats) -> tuple[Ints, I
     return low, stride, (dispersion > 1) & (abrupt | (most < 2 * dispersion))
 
 
-def _log_weight(z: Ints, y: Ints, m: Ints, dispersion: Values) -> Floats:
+def _log_weight(z: Ints, y: Ints, m: Ints, dispersion: Floats) -> Floats:
     return _log_choose(z, m) + _log_shares(m, y - 2 * m, dispersion)
 
 
 def _log_choose(z: Ints, m: Ints) -> Floats:
-    return np.asarray(gammaln(z + 1) - gammaln(m + 1) - gammaln(z - m + 1))
+    factorial = _log_factorials()
+    return factorial[z] - factorial[m] - factorial[z - m]
 
 
-def _log_shares(m: Ints, extra: Ints, dispersion: Values) -> Floats:
-    """The factors of P(Y_1 + ... + Y_m = extra) that are free of the rate."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        rising = log_rising(extra * 1.0, dispersion / m)
-    return np.asarray(rising + extra * np.log(m) - gammaln(extra + 1))
+def _log_shares(m: Ints, extra: Ints, dispersion: Floats) -> Floats:
+    """The factors of P(Y_1 + ... + Y_m = extra) that are free of the rate.
+
+    The last case holds for every dispersion. The others are the same, and quicker.
+    """
+    factorial = _log_factorials()
+    if (dispersion == 1).all():
+        ways = dispersion * (factorial[extra + m - 1] - factorial[m - 1])
+    elif (dispersion == 0).all():
+        ways = dispersion + extra * np.log(m)
+    elif (dispersion > 0.1).all():
+        shape = m / dispersion
+        ways = gammaln(extra + shape) - gammaln(shape) + extra * np.log(dispersion)
+    else:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ways = log_rising(extra.astype(np.float64), dispersion / m) + extra * np.log(m)
+    return np.asarray(ways - factorial[extra])
+
+
+@cache
+def _log_factorials() -> Floats:
+    return np.asarray(gammaln(np.arange(MAX_TOTAL + 1) + 1.0))

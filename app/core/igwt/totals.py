@@ -10,9 +10,8 @@ import numpy as np
 from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
 from app.core.errors import InputError, for_each
-from app.core.igwt.offspring_sums import MOST_TERMS, OffspringSums
+from app.core.igwt.offspring_sums import MAX_TOTAL, MOST_TERMS, OffspringSums
 
-MAX_TOTAL = 100_000
 MAX_GENERATIONS = 1000
 _FEWEST_TERMS = 5
 """What a cell costs, however short its sum is."""
