@@ -24,6 +24,8 @@ def listed_networks(real: RealNetworks) -> Iterator[CleanNetwork]:
             "name": cleaned.names[row],
             "parents": forest.parents[own].tolist(),
         }
+        if not cleaned.is_whole[row]:
+            fields["unsurveyed"] = np.flatnonzero(cleaned.unsurveyed[own]).tolist()
         if (metres > 0).any():
             fields["lengths_m"] = list(map(finite, metres.tolist()))
         if real.has_resistances[row] and real.has_cables:

@@ -18,7 +18,6 @@ from app.readers import Upload, preview_files, read_files
 from app.schemas.networks import (
     CleaningOptions,
     CleaningSummary,
-    CleanNetwork,
     CountRow,
     NetworkInput,
     ReadResponse,
@@ -157,7 +156,7 @@ def from_files(
 def read(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) -> ReadResponse:
     data = from_files(uploads, options, settings, keep_partial=True)
     return ReadResponse(
-        networks=_listed(data.real) if data.real else [],
+        networks=list(listed_networks(data.real)) if data.real else [],
         counts=[CountRow(generation=n, offspring=k, count=c) for n, k, c in data.counts.rows()],
         totals=data.totals,
         sizes=None if data.sizes is None else data.sizes.tolist(),
@@ -170,14 +169,6 @@ def read(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) 
 def tables(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) -> TablesResponse:
     reports = preview_files(uploads, options.to_options(), settings.read_limits())
     return TablesResponse(files=[FileSummary(**asdict(report)) for report in reports])
-
-
-def _listed(real: RealNetworks) -> list[CleanNetwork]:
-    networks, forest = list(listed_networks(real)), real.forest
-    marks = np.split(real.cleaned.unsurveyed, forest.offsets[1:-1])
-    for row in np.flatnonzero(~real.cleaned.is_whole):
-        networks[row].unsurveyed = np.flatnonzero(marks[row]).tolist()
-    return networks
 
 
 def _without_partial(data: Data) -> Data:

@@ -44,9 +44,11 @@ def test_totals_have_their_own_likelihood_and_summary(api):
     assert post(api, "/fit", totals=padded, spec=POISSON) == fit
 
 
-@pytest.mark.parametrize("totals", [TOTALS, [[1]], [[1, 1, 1]], [[1, 2, 100_000]]])
+@pytest.mark.parametrize("totals", [TOTALS, [[1]], [[1, 1, 1]], [[1, 100_000]]])
 def test_few_totals_give_a_usable_model_and_a_warning(api, totals):
-    fit = post(api, "/fit", totals=totals, spec={"mean": "root_exponential"})
+    fit = post(
+        api, "/fit", totals=totals, spec={"mean": "root_exponential", "variance": "constant"}
+    )
     assert fit["warnings"]
     assert {candidate["spec"]["kind"] for candidate in fit["candidates"]} == {"igwt"}
     assert post(api, "/moments", model=fit["model"])["vertices"]["mean"] >= 1
@@ -174,7 +176,7 @@ def test_what_a_marked_bus_feeds_is_left_out_with_a_warning(api, clean):
 
 
 def test_whatever_needs_whole_networks_leaves_the_others_out_and_says_so(api):
-    fit = post(api, "/fit", networks=[PARTIAL, WHOLE])
+    fit = post(api, "/fit", networks=[PARTIAL, {"parents": [-1]}] * 5)
     assert warned(fit, '"splitting" was not tried', "'partial'")
     check = post(api, "/check", networks=[PARTIAL, WHOLE], runs=100, seed=1)
     assert check["networks"] == 1

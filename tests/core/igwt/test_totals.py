@@ -157,6 +157,6 @@ def test_a_total_that_the_family_cannot_have_is_named(family, totals):
 
 
 def test_one_network_however_large_gives_no_error_for_its_root():
-    fit = fit_igwt(Totals.of([[1, 30, 900, 400, 90]]), PAPER_SPEC)
+    fit = fit_igwt(Totals.of([[1, 30, 900, 400]]), Spec(("poisson",), "root_exponential", None))
     assert fit.parameters[0].std_error is None
     assert "mean.r" in " ".join(fit.warnings)
