@@ -92,7 +92,8 @@ class FitRequest(BaseOption, FitOptions, CleaningOptions):
         sources = self.networks, self.counts, self.totals, self.sizes
         if sum(source is not None for source in sources) != 1:
             raise ValueError(
-                'A fit needs "networks", "counts", "totals" or "sizes". Give exactly one of them.'
+                'A fit needs "networks" or "counts", or else "totals" or "sizes". Give exactly one '
+                "of them."
             )
         return self
 
