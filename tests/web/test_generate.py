@@ -48,6 +48,7 @@ def test_it_shows_the_trees_and_distributions_that_the_api_gives(page, api):
 def test_the_url_restores_the_view_and_back_undoes_a_step(page, api):
     page.goto("/")
     page.select_option("#model", "france-lv")
+    expect(page.locator("#size")).to_have_value("")
     enter(page, "#size", "15")
     enter(page, "#seed", str(2**53 - 1))
     request = {"model": "france-lv", "seed": 2**53 - 1, "consumers": 15}

@@ -87,7 +87,7 @@ def test_an_implausible_reading_comes_first_and_holds_back_the_fit(page):
         press(page, "Fit it anyway")
 
 
-def test_gis_and_ods_files_are_read_and_the_networks_saved_for_a_solver(page):
+def test_gis_ods_and_matpower_files_are_read_and_the_networks_saved_for_a_solver(page, api):
     corners = [[10, 50], [10.001, 50], [10.002, 50], [10.001, 50.001]]
     features = [
         {"type": "Feature", "properties": {}, "geometry": {"type": kind, "coordinates": at}}
@@ -115,3 +115,8 @@ def test_gis_and_ods_files_are_read_and_the_networks_saved_for_a_solver(page):
     wanted = json.loads((CASES / "ods-workbook" / "expected.json").read_text())["networks"]
     expect(page.locator("#previews")).to_contain_text(".ods#")
     assert facts(page.locator("#read"))["Networks"] == str(len(wanted))
+
+    press(page, "Remove all")
+    case = api.post("/simulate", json={"consumers": 7, "seed": 1, "format": "matpower"}).text
+    page.set_input_files("#files", upload("case.m", case))
+    assert was_read(page)["Consumers"] == "7"

@@ -1,6 +1,6 @@
 // The form that chooses the grids. It writes to the URL, and is filled from it.
 
-import { go, onAddress } from "../shared/address.js";
+import { OPENING, current, go, onAddress } from "../shared/address.js";
 import { $, el, fill, onSubmit } from "../shared/dom.js";
 import { knownModels, openModel, saveModel } from "../shared/models.js";
 import { hint, items } from "../shared/parts.js";
@@ -112,6 +112,9 @@ onSubmit($("settings"), apply);
 $("settings").addEventListener("change", ({ target }) => {
   if (target === $("model-file")) return;
   opening.stop();
+  // The size that the page opens with suits its first model, and the user has not chosen it.
+  const isOpening = ["model", "consumers"].every((name) => current()[name] === OPENING[name]);
+  if (target === $("model") && isOpening) $("size").value = "";
   // A new search starts from the first grid, and a condition's ends are in its own unit.
   apply({
     ...(FINDING.some(({ key }) => key === target.name) && { start: null }),

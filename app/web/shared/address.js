@@ -2,7 +2,7 @@
 
 import schema from "../schema.js";
 
-const OPENING = { model: "brazil-lv-2", consumers: "20-40", seed: "1" };
+export const OPENING = { model: "brazil-lv-2", consumers: "20-40", seed: "1" };
 /** What a link that is about grids has always meant by the names that it leaves out. */
 const UNNAMED = { model: "danish-lv", consumers: "20-80", seed: "1" };
 const GRID_NAMES = [
