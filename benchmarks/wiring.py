@@ -25,8 +25,9 @@ from benchmarks.wiring_realism import SETTINGS, load
 LEARNED = [name for name, model in PRESETS.items() if model.wiring]
 MODELS = ModelCache(SETTINGS)
 POOL_VERTICES, TIMED_VERTICES = 500_000, 100_000
-SOLVED = 10
-"""The solvers get this many grids as they come, and as many of the weakest that converge."""
+SOLVED, NEAR_COLLAPSE_PU = 10, 0.6
+"""The solvers get this many grids as they come, and as many of the weakest above this voltage.
+Nearer to collapse, pandapower runs out of iterations."""
 
 
 def gap_to_solvers(wired: WiredTrees) -> float:
@@ -57,7 +58,7 @@ def report_solving(preset: str, report: Report) -> None:
     flow = solve(wired)
     share = flow.solved.mean()
     report.row(f"{preset}: converge", f"{share:.2%} of {len(indices):,}", "≥ 99%", share >= 0.99)
-    solved = np.flatnonzero(flow.solved)
+    solved = np.flatnonzero(flow.solved & (flow.min_voltage_pu > NEAR_COLLAPSE_PU))
     weakest = solved[np.argsort(flow.min_voltage_pu[solved])[:SOLVED]]
     gap = gap_to_solvers(wired.take(np.union1d(solved[:SOLVED], weakest)))
     figure = f"{gap:.5f} pu, down to {flow.min_voltage_pu[weakest[0]]:.2f} pu"
