@@ -6,17 +6,9 @@ import subprocess
 import sys
 
 NAMES = [
-    *(
-        "sampling",
-        "fitting",
-        "reading",
-        "realism",
-        "wiring",
-        "wiring_realism",
-        "solvers",
-        "exports",
-    ),
-    *("demand", "demand_realism", "pv_and_charging", "days", "summaries", "jobs", "gis"),
+    *("sampling", "fitting", "realism", "wiring", "wiring_realism"),
+    *("reading", "tables", "gis", "solvers", "exports", "summaries", "jobs"),
+    *("demand", "demand_realism", "pv_and_charging", "days"),
     *("serving", "limits", "soak"),
 ]
 

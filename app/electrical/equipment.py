@@ -66,11 +66,11 @@ class CableTable:
 
     @cached_property
     def z1_ohm_per_m(self) -> Phasors:
-        return np.array([bundle.z1_ohm_per_km for bundle in self.bundles]) / 1000
+        return np.array([bundle.z1_ohm_per_km for bundle in self.bundles], np.complex128) / 1000
 
     @cached_property
     def z0_ohm_per_m(self) -> Phasors:
-        return np.array([bundle.z0_ohm_per_km for bundle in self.bundles]) / 1000
+        return np.array([bundle.z0_ohm_per_km for bundle in self.bundles], np.complex128) / 1000
 
 
 @dataclass(frozen=True)

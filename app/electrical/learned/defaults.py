@@ -31,7 +31,8 @@ def fit_defaults(
     networks: RealNetworks, stated: dict[str, float], meaning: LoadMeaning | None
 ) -> Defaults:
     """`stated` has what the user knows, which outranks the files."""
-    values, warnings = {}, []
+    values: dict[str, float] = {}
+    warnings = []
     for name in RANGES:
         value, doubts = (stated[name], []) if name in stated else _commonest(networks, name)
         values |= {} if value is None else {name: value}

@@ -76,7 +76,7 @@ class _Fitter:
     def sizes(self) -> list[Law] | None:
         forest, kw = self.places.forest, self.networks.load_kw
         known = kw >= 0
-        self.places.size = 1.0 * forest.is_leaf
+        self.places.size = forest.is_leaf.astype(np.float64)
         if (kw > 0).sum() < FEWEST_KNOWN or is_placeholder(kw[known]):
             return None
         mean = kw[known].mean()

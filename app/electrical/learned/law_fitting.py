@@ -47,8 +47,7 @@ class Observed:
     def weights(self) -> Floats:
         """Between one vote a vertex and one a network, as a network's vertices are alike."""
         tree = self.forest.tree[self.vertices]
-        weights: Floats = np.bincount(tree)[tree] ** -0.5
-        return weights
+        return np.asarray(np.bincount(tree)[tree] ** -0.5, np.float64)
 
 
 def fit_choice(observed: Observed, values: Ints) -> Law:

@@ -29,12 +29,13 @@ class Edges:
 
     @property
     def resistance_ohm(self) -> Floats:
-        return self.length_m * np.append(self.cables.z1_ohm_per_m.real, 0.0)[self.cable]
+        ohm_per_m: Floats = np.append(self.cables.z1_ohm_per_m.real, 0.0)[self.cable]
+        return self.length_m * ohm_per_m
 
 
 def join_segments(forest: Forest, segments: Segments) -> Edges:
     count = len(forest.parents)
-    length = np.bincount(segments.vertex, segments.length_m, count).round(6)
+    length = np.bincount(segments.vertex, segments.length_m, count).astype(np.float64).round(6)
     real = (segments.bundle != IDEAL) & (length[segments.vertex] > 0)
     vertex, bundle, metres = segments.vertex[real], segments.bundle[real], segments.length_m[real]
     table = CableTable(tuple(segments.bundles))
@@ -67,7 +68,7 @@ def join_segments(forest: Forest, segments: Segments) -> Edges:
         cable[at] = index.setdefault(Bundle(mixed), len(index))
 
     def throughout(given: Bools) -> Bools:
-        return np.bincount(segments.vertex[~given], minlength=count) == 0
+        return np.isin(np.arange(count), segments.vertex[~given], invert=True)
 
     known = throughout(segments.has_length), throughout(segments.has_resistance)
     return Edges(length, CableTable(tuple(named_apart(list(index)))), cable, likest, *known)
