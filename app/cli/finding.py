@@ -7,12 +7,30 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from app.cli import options
+from app.cli.options import F, Flags
 from app.cli.terminal import plural
 
 if TYPE_CHECKING:
     from app.services.simulate import Simulation
 
 _CONDITION = re.compile(r"\s*(\w+)\s*(<=|>=|<|>|==?)(.+)")
+_HOSTING: Flags = {
+    "hosting_max_voltage_pu": (float, "PU", "The voltage that limits it. [default: 1.03]"),
+    "hosting_balanced": (bool, "", "Three-phase PV, or else on each consumer's own phases."),
+}
+
+
+def hosting_options(command: F) -> F:
+    text = "Add the PV hosting capacity to a summary."
+    switch = click.option("--hosting-capacity", is_flag=True, default=None, help=text)
+    return switch(options.flags(_HOSTING)(command))
+
+
+def gather_hosting(fields: dict[str, Any]) -> None:
+    """Its options go inside `hosting_capacity`, and turn it on."""
+    given = options.taken(fields, _HOSTING, "hosting_")
+    fields["hosting_capacity"] = given or fields["hosting_capacity"] or None
 
 
 def parse_where(_context: click.Context, _option: click.Parameter, texts: Iterable[str]) -> object:

@@ -31,22 +31,28 @@ _MOST_PARAMETERS = 20
 )
 @options.output_option("FILE", "Save the model here; - prints it in place of the summary.")
 @options.json_option()
+@click.option(
+    "--base",
+    metavar="PRESET|FILE",
+    help="For a table of consumers per transformer: the splitting model that gives all the rest.",
+)
 @fit_options
 @options.reading_options
 def fit(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any) -> None:
     """Fit a model to the networks in files and folders.
 
-    It reads tables, workbooks, GIS files, OpenDSS, pandapower, power-grid-model, graphs, count
-    tables and archives of them. Folders are read with all that is below them, and - reads stdin.
-    'gridgrove read' shows what it makes of them.
+    It reads tables, workbooks, GIS files, OpenDSS, pandapower, power-grid-model, graphs, tables of
+    counts, totals or sizes, and archives of them. Folders are read with all that is below them,
+    and - reads stdin. 'gridgrove read' shows what it makes of them.
     """
-    from app.cli.inputs import local_services, read_uploads
+    from app.cli.inputs import local_services, read_model, read_uploads
     from app.schemas.fit import FitFilesOptions
     from app.schemas.problems import validate
     from app.services.fit import fit_files
 
     if as_json and is_stdout(output):
         raise click.UsageError("--json and -o - would both print to stdout. Give one of them.")
+    fields["base"] = read_model(fields["base"], output, "base")
     request = validate(FitFilesOptions, with_fit_options(fields))
     uploads = read_uploads(files, output)
     with writing(output) if output else nullcontext() as write:

@@ -83,11 +83,6 @@ FINDING: Flags = {
     "weakest_by": (str, "COLUMN", "What makes a grid weak. By default min_voltage_pu."),
 }
 
-HOSTING: Flags = {
-    "hosting_max_voltage_pu": (float, "PU", "The voltage that limits it. [default: 1.03]"),
-    "hosting_balanced": (bool, "", "Three-phase PV, or else on each consumer's own phases."),
-}
-
 model_option = click.option(
     "--model",
     metavar="PRESET|FILE",

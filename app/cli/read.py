@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.cli import options, terminal
+from app.cli.finding import gather_hosting, hosting_options
 from app.cli.outputs import is_folder, is_stdout, writing
 from app.cli.reading import cleaning_line, files_table, report
 from app.cli.running import LocalCommand, examples
@@ -41,6 +42,7 @@ _MOST_TABLES = 20
 @options.output_option("PATH", "A file, a .zip, or a folder/ for one file a network.")
 @options.json_option()
 @click.option("--preview", is_flag=True, help="Only show what each table and column is taken for.")
+@hosting_options
 @options.reading_options
 @click.option("--seed", type=int, metavar="N", help="Places PV, chargers and phases. [default: 0]")
 @options.flags(options.ELECTRICAL)
@@ -62,6 +64,7 @@ def read(
 
     fields["electrical"] = options.taken(fields, options.ELECTRICAL) or None
     fields["export"] = options.taken(fields, options.EXPORT) or None
+    gather_hosting(fields)
     fields["format"] = fields["format"] or conversion_format(output)
     request = validate(ReadFilesOptions, options.given(fields))
     if request.format != "json" and (as_json or preview):
@@ -93,7 +96,8 @@ def _networks(response: "ReadResponse") -> Iterator[str]:
     yield from files_table(response.files)
     if shown := response.networks[:_MOST_NETWORKS]:
         forest = Forest.from_parents([network.parents for network in shown])
-        sizes = zip(shown, forest.sizes, forest.consumers, forest.heights, strict=True)
+        consumers = forest.consumers - [len(network.unsurveyed or ()) for network in shown]
+        sizes = zip(shown, forest.sizes, consumers, forest.heights, strict=True)
         yield ""
         yield from table(
             ["Network", "Vertices", "Consumers", "Height", "Cable (m)"],
@@ -102,6 +106,9 @@ def _networks(response: "ReadResponse") -> Iterator[str]:
         )
     if more := len(response.networks) - len(shown):
         yield f"and {more:,} more, which --json lists"
+    for what, rows in ("totals", response.totals), ("sizes", response.sizes):
+        if rows:
+            yield f"The {what} of {plural(len(rows), 'network')}, which --json lists"
     yield from cleaning_line(response.cleaning)
 
 

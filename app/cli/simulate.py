@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from app.cli import options, terminal
-from app.cli.finding import parse_where
+from app.cli.finding import gather_hosting, hosting_options, parse_where
 from app.cli.outputs import is_stdout
 from app.cli.running import LocalCommand, examples
 
@@ -56,8 +56,7 @@ from app.cli.running import LocalCommand, examples
 )
 @options.flags(options.FINDING)
 @click.option("--details", is_flag=True, help="In JSON, add every voltage and every loading.")
-@click.option("--hosting-capacity", is_flag=True, help="Add the PV hosting capacity to a summary.")
-@options.flags(options.HOSTING)
+@hosting_options
 @click.option(
     "--electrical",
     is_flag=True,
@@ -100,8 +99,7 @@ def simulate(output: str | None, as_json: bool, jobs: int, **fields: Any) -> Non
     if "demand" in profiles:
         profiles["demand"] = read_demand(profiles["demand"], output)
     fields["profiles"] = profiles or fields["profiles"]
-    hosting = options.taken(fields, options.HOSTING, "hosting_")
-    fields["hosting_capacity"] = hosting or fields["hosting_capacity"]
+    gather_hosting(fields)
     fields["model"] = read_model(fields["model"], output)
     if fields["format"] is None:
         fields["format"] = default_format(output)

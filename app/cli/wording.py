@@ -67,7 +67,7 @@ def _place(problem: Problem, context: click.Context) -> str:
     if not loc or flag(loc[0]) not in _flags(context):  # a message about a file names it itself
         return ""
     words = [flag(loc[0])]
-    if loc[0] in ("model", "equipment", "demand") and context.params.get(loc[0]):
+    if loc[0] in ("model", "base", "equipment", "demand") and context.params.get(loc[0]):
         words.append(repr(context.params[loc[0]]))
     if inner := [part for part in loc[1:] if part != "[key]"]:
         words.append(f"({'.'.join(inner)})")

@@ -10,6 +10,9 @@ from app.core.arrays import Bools, Floats, Ints
 from app.schemas.simulate import SimulateRequest
 from app.writers.summary import COLUMNS, Step
 
+_FAR = 1e9
+"""From a bound beyond this, the distances of all values would round to one number."""
+
 
 @dataclass(frozen=True)
 class Condition:
@@ -59,7 +62,9 @@ class Tally:
             self._tried[condition] += int(known.sum())
             self._met[condition] += int(met.sum())
             if len(rows := np.flatnonzero(known & ~met)):
-                distances = np.maximum(condition.low - column[rows], column[rows] - condition.high)
+                low, high = np.clip([condition.low, condition.high], -_FAR, _FAR)
+                missed = column[rows]
+                distances = np.where(missed < condition.low, low - missed, missed - high)
                 row = rows[distances.argmin()]
                 entry = float(distances.min()), int(indices[row]), float(column[row])
                 self._nearest[condition] = min(entry, self._nearest.get(condition, entry))

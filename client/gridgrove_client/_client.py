@@ -1,7 +1,7 @@
 """One method for each route. Keywords are the API's fields, and the server validates them."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal, Self, Unpack, overload
 
@@ -76,17 +76,23 @@ class Client:
         *,
         networks: _Networks | None = None,
         counts: Iterable[Mapping[str, int]] | None = None,
+        totals: Iterable[Sequence[int]] | None = None,
+        sizes: Iterable[int] | None = None,
+        base: ModelRef | None = None,
         spec: Mapping[str, Any] | None = None,
         **options: Any,
     ) -> FitResponse:
-        """Fit a model to files and folders, to networks, or to a count table.
+        """Fit a model to files and folders, to networks, or to counts, totals or sizes.
 
+        Sizes need a `base`, the model that gives everything else.
         `options` are `wiring`, `clean` and `loops` and, for files, the reading options.
         """
-        if sum(source is not None for source in (files, networks, counts)) != 1:
-            raise TypeError("A fit needs files, networks or counts. Give exactly one of them.")
+        if sum(source is not None for source in (files, networks, counts, totals, sizes)) != 1:
+            raise TypeError("A fit needs exactly one of files, networks, counts, totals and sizes.")
         path, body, uploads = _data("/fit", files, networks)
-        body |= options | {"spec": spec, "counts": None if counts is None else list(counts)}
+        tables = {"counts": counts, "totals": totals, "sizes": sizes}
+        body |= {name: list(rows) for name, rows in tables.items() if rows is not None}
+        body |= options | {"spec": spec, "base": model_field(base)}
         fit: FitResponse = self._connection.json(path, body, uploads)
         self._connection.models[fit["model_id"]] = copy.deepcopy(fit["model"])
         return fit
@@ -107,7 +113,7 @@ class Client:
     def convert(self, files: _Files, path: PathLike, *, format: str, **options: Any) -> Conversion:
         """Save real networks as grids are saved: a zip of one file each, or their summary.
 
-        `options` are `electrical`, `export`, `seed` and the reading options.
+        `options` are `electrical`, `export`, `hosting_capacity`, `seed` and the reading options.
         """
         return convert(self._connection, read_uploads(files), options | {"format": format}, path)
 

@@ -64,6 +64,8 @@ class Preset(TypedDict):
 class ReadResponse(TypedDict):
     networks: list[Json]
     counts: list[dict[str, int]]
+    totals: NotRequired[list[list[int]]]
+    sizes: NotRequired[list[int]]
     cleaning: dict[str, int] | None
     files: list[Json]
     warnings: list[str]

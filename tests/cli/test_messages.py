@@ -123,8 +123,9 @@ def test_control_characters_in_names_do_not_reach_the_terminal(run, refused):
 @pytest.mark.parametrize(("name", "schemas"), SCHEMAS.items())
 def test_flags_are_the_apis_fields_with_their_defaults(name, schemas):
     fields = {flag(n): field for schema in schemas for n, field in schema.model_fields.items()}
-    if name == "simulate":
+    if "--hosting-capacity" in fields:
         fields |= {flag(f"hosting_{n}"): f for n, f in HostingOptions.model_fields.items()}
+    if name == "simulate":
         timed = GridProfileOptions.model_fields.items()
         fields |= {"--start-date" if n == "start" else flag(n): f for n, f in timed}
     for group in "--spec", "--export", *(("--electrical", "--equipment") if name == "read" else ()):

@@ -1,5 +1,6 @@
 """Real networks and their wiring: read, convert, fit, and draw from."""
 
+import csv
 import io
 import json
 import zipfile
@@ -51,6 +52,16 @@ def test_command_client_and_http_convert_alike(api, run, client, real, format, n
     run(f"read real.zip --format {format} --seed 4 --pv-share 0.5 -o {name}")
     assert Path(name).read_bytes() == expected
     assert client.convert("real.zip", f"b{name}", **options).path.read_bytes() == expected
+
+
+def test_real_networks_have_the_hosting_capacity_of_the_grids_they_were_written_from(run, real):
+    flags = "--format summary --hosting-max-voltage-pu 1.05"
+    tables = f"read real.zip {flags}", f"simulate --seed 1 --count 6 --consumers 8-20 {flags}"
+    read, drawn = (
+        [float(row["hosting_capacity_kw"]) for row in csv.DictReader(io.StringIO(run(t).stdout))]
+        for t in tables
+    )
+    assert read == pytest.approx(drawn, rel=0.005)
 
 
 def test_networks_go_to_a_folder_or_one_to_a_file(run, refused, real):

@@ -175,6 +175,7 @@ def test_a_search_over_time(api):
         ({"weakest_of": 3, "weakest_by": "index"}, "cannot be used"),
         ({"search_limit": 5}, "Leave it out"),
         ({"weakest_of": 5, "where": {"height": {"min": 99}}}, 'raise "weakest_of"'),
+        ({"where": {"index": {"min": 1e308}}, "search_limit": 50}, "value was 49, in grid 49"),
         ({"start": 2**53 - 3, "where": {"height": {"min": 99}}}, "None of the 3 grids"),
     ],
 )
