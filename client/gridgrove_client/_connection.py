@@ -120,7 +120,7 @@ class Connection:
         """The fields that name a model which this client holds, with the model in place."""
         inline = {
             field: self.models[name]
-            for field in ("model", "demand")
+            for field in ("model", "base", "demand")
             if isinstance(name := body.get(field), str) and name in self.models
         }
         for field, inner in NESTED_MODELS:
