@@ -8,7 +8,8 @@ from app.core.forest import Forest
 from app.core.layout import Layout
 from app.electrical.consumers import PHASE_SHARES, Draws
 from app.electrical.learned.law import Curve, Law
-from app.electrical.learned.law_fitting import Observed, fit_amount, fit_choice
+from app.electrical.learned.law_fitting import fit_amount, fit_choice
+from app.electrical.learned.observed import Observed
 from app.electrical.learned.phasing import Phasing, fit_phasing, phases_of
 from app.electrical.learned.places import Places
 from tests.electrical.grids import bushy

@@ -15,7 +15,7 @@ from app.electrical.assumptions import transformer_of
 from app.electrical.consumers import PHASE_COUNT, THREE_PHASE, relative_sizes
 from app.electrical.learned.cable_types import cable_types
 from app.electrical.learned.law import Law
-from app.electrical.learned.law_fitting import Observed, fit_amount, fit_choice
+from app.electrical.learned.law_fitting import fit_amount, fit_choice
 from app.electrical.learned.model import (
     CableLaws,
     LengthLaws,
@@ -23,6 +23,7 @@ from app.electrical.learned.model import (
     TransformerLaw,
     Wiring,
 )
+from app.electrical.learned.observed import Observed
 from app.electrical.learned.phasing import fit_phasing
 from app.electrical.learned.places import TERMS, Places
 from app.electrical.learned.worst_path import fit_worst_drop, fit_worst_path

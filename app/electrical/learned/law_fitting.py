@@ -5,16 +5,15 @@ Nothing here is random, so the same networks give the same law in any order.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
-from app.core.forest import Forest
-from app.electrical.learned.law import Curve, Features, Law, is_of_grid
+from app.electrical.learned.correlations import fit_correlations
+from app.electrical.learned.law import Curve, Law, is_of_grid
+from app.electrical.learned.observed import Observed
 from app.electrical.learned.places import SPREAD_TERMS
 
 _STEPS = 12
@@ -24,30 +23,9 @@ _NETWORKS_A_POINT, _VERTICES_A_POINT, _MOST_POINTS = 30, 25, 8
 _SPREAD_POINTS = 3
 _MOST_BINS = 48
 _MEAN_CELLS, _SCALE_CELLS, _SCORE_GRID = 48, 6, 256
-_MOST_SHARED = 0.98
 _NEGLIGIBLE = 0.03
 """A curve that moves the scores by less than this is left out."""
 _DECIMALS = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Observed:
-    """The vertices at which something is known, in ascending order."""
-
-    forest: Forest
-    vertices: Ints
-    features: Features
-    terms: Sequence[str]
-
-    def feature(self, name: str) -> Floats:
-        at = self.forest.tree[self.vertices] if is_of_grid(name) else self.vertices
-        return self.features(name)[at]
-
-    @cached_property
-    def weights(self) -> Floats:
-        """Between one vote a vertex and one a network, as a network's vertices are alike."""
-        tree = self.forest.tree[self.vertices]
-        return np.asarray(np.bincount(tree)[tree] ** -0.5, np.float64)
 
 
 def fit_choice(observed: Observed, values: Ints) -> Law:
@@ -112,7 +90,7 @@ def _fit(
             excess = np.minimum(remainder**2, 12) - information
             spread.step(weights * excess, weights * np.maximum(2 * information, excess**2))
 
-    shared = _correlations(observed, remainder, information) if len(between) else (0.0, 0.0, 0.0)
+    shared = fit_correlations(observed, remainder, information) if len(between) else (0.0, 0.0, 0.0)
     network, parent, junction = _rounded(np.array(shared))
     scores = _rounded(_score_quantiles(mean.total, scale, weights, levels))
     return Law(mean.curves(), spread.curves(), network, parent, junction, scores, values)
@@ -225,51 +203,3 @@ def _truncated_normal(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     )
     mean = at_bottom - at_top
     return side * mean, (mean**2 + top * at_top - bottom * at_bottom).clip(0, 1)
-
-
-def _correlations(
-    observed: Observed, remainder: Floats, information: Floats
-) -> tuple[float, float, float]:
-    """A law's `network`, `parent` and `junction`, from three kinds of pair.
-
-    The pairs are a vertex and its parent, two siblings, and any other two of one network.
-    """
-    forest, vertices = observed.forest, observed.vertices
-    tree, above = forest.tree[vertices], forest.up[vertices]
-    has_parent = np.isin(above, vertices) & (above != vertices)
-    parent_at = np.searchsorted(vertices, above[has_parent])
-
-    def products(values: Floats) -> Floats:
-        """For each network, the sums over the three kinds of pair."""
-        squares = np.bincount(tree, values**2, len(forest))
-        of_junctions = np.bincount(above, values, len(forest.parents)) ** 2
-        siblings = (np.bincount(forest.tree, of_junctions, len(forest)) - squares) / 2
-        parents = np.bincount(tree[has_parent], values[has_parent] * values[parent_at], len(forest))
-        everything = (np.bincount(tree, values, len(forest)) ** 2 - squares) / 2
-        return np.array([everything - siblings - parents, parents, siblings])
-
-    pairs = products(np.ones(len(vertices)))
-    # A network with many pairs counts for more, but not in proportion.
-    weights = np.array([1 / (pairs[0] + 5), *(1 / np.sqrt(pairs[1:] + 1))])
-    seen, scale = ((weights * products(v)).sum(axis=1) for v in (remainder, information))
-    sharpness = float(np.average(information, weights=observed.weights))
-    far, down, across = (
-        _hidden_correlation(s / (whole + sharpness**2), sharpness)
-        for s, whole in zip(seen, scale, strict=True)
-    )
-    network = min(max(far, 0.0), _MOST_SHARED)
-    parent = float(np.clip((down - network) / (1 - network), -0.5, _MOST_SHARED))
-    parent *= bool(has_parent.any())
-    inherited = parent**2 * float(np.average(has_parent, weights=observed.weights))
-    junction = ((across - network) / (1 - network) - inherited) / (1 - inherited)
-    return network, parent, min(max(junction, 0.0), _MOST_SHARED)
-
-
-def _hidden_correlation(linear: float, sharpness: float) -> float:
-    """Corrects a first-order estimate for values that only say in which bin a score lies.
-
-    It is exact for a continuous value, for one of two equally likely values, and at 0 and 1.
-    """
-    grid = np.linspace(-1, 1, 201)
-    bend = (np.arcsin(grid) - grid) / (math.pi / 2 - 1)
-    return float(np.interp(linear, grid + (1 / max(sharpness, 0.01) - 1) * bend, grid))
