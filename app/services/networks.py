@@ -155,6 +155,12 @@ def from_files(
 
 def read(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) -> ReadResponse:
     data = from_files(uploads, options, settings, keep_partial=True)
+    warnings = list(data.warnings)
+    if partial := data.partly_surveyed:
+        warnings.append(
+            f"{len(partial):,} network(s) have unsurveyed buses, which are leaves but not "
+            f"consumers, and have no row in the counts: {listed(partial)}."
+        )
     return ReadResponse(
         networks=list(listed_networks(data.real)) if data.real else [],
         counts=[CountRow(generation=n, offspring=k, count=c) for n, k, c in data.counts.rows()],
@@ -162,7 +168,7 @@ def read(uploads: Sequence[Upload], options: UploadOptions, settings: Settings) 
         sizes=None if data.sizes is None else data.sizes.tolist(),
         cleaning=data.cleaning(),
         files=list(data.files),
-        warnings=data.warnings,
+        warnings=warnings,
     )
 
 

@@ -44,7 +44,7 @@ def test_totals_have_their_own_likelihood_and_summary(api):
     assert post(api, "/fit", totals=padded, spec=POISSON) == fit
 
 
-@pytest.mark.parametrize("totals", [TOTALS, [[1]], [[1, 1, 1]], [[1, 100_000]]])
+@pytest.mark.parametrize("totals", [TOTALS[:1], [[1]], [[1, 1, 1]], [[1, 100_000]]])
 def test_few_totals_give_a_usable_model_and_a_warning(api, totals):
     fit = post(
         api, "/fit", totals=totals, spec={"mean": "root_exponential", "variance": "constant"}
@@ -81,7 +81,7 @@ def test_sizes_change_the_law_of_sizes_and_nothing_else(api):
     base = ok(api.get("/models/france-lv-2"))
     fit = post(api, "/fit", sizes=sizes, base="france-lv-2")
     assert fit["model"] | {"size": None} == base["model"] | {"size": None}
-    assert not warned(fit, "base")
+    assert fit["warnings"] == []
     (part,) = fit["model"]["size"]["components"]
     chance = part["shape"] / (part["shape"] + part["mean"] - 2)
     expected = stats.nbinom.logpmf(np.array(sizes) - 2, part["shape"], chance).sum()
@@ -102,6 +102,10 @@ def test_sizes_that_the_base_has_not_seen_get_a_warning(api):
     assert warned(large, "1 of the 13", "wiring")
     assert warned(post(api, "/fit", sizes=SIZES, base="england-lv-2"), "8 of the 12", "wiring")
     assert warned(post(api, "/fit", sizes=SIZES, base="spain-lv"), "lie below")
+
+
+def test_sizes_that_the_law_cannot_follow_get_a_warning(api):
+    assert warned(post(api, "/fit", sizes=[50] * 30, base="france-lv"), "cannot follow")
 
 
 @pytest.mark.parametrize(
@@ -151,6 +155,7 @@ def test_cleaning_keeps_a_mark_and_the_listing_and_counts_fit_alike(api):
         {"name": "partial", "parents": [-1, 0, 0, 1, 1], "unsurveyed": [2]},
         WHOLE,
     ]
+    assert warned(read, "not consumers", "'partial'")
     cells = {(row["generation"], row["offspring"]): row["count"] for row in read["counts"]}
     assert cells == {(0, 2): 2, (1, 0): 1, (1, 2): 2, (2, 0): 4}
     fit = post(api, "/fit", networks=[PARTIAL, WHOLE], spec=SIMPLE)
@@ -158,6 +163,17 @@ def test_cleaning_keeps_a_mark_and_the_listing_and_counts_fit_alike(api):
     assert warned(fit, "1 bus(es) in 1 of the 2")
     for field in "networks", "counts":
         assert post(api, "/fit", **{field: read[field]}, spec=SIMPLE)["model"] == fit["model"]
+
+
+def test_a_column_marks_buses_and_sizes_beside_networks_are_left_out(api):
+    files = {
+        "edges.csv": "from,to,unsurveyed\nr,a,\nr,b,\nb,c,\nb,d,yes\n",
+        "sizes.csv": "size,count\n3,5\n4,2\n",
+    }
+    read = ok(upload(api, "/networks/read", files))
+    assert [(n["parents"], n["unsurveyed"]) for n in read["networks"]] == [([-1, 0, 0, 2, 2], [4])]
+    assert "sizes" not in read
+    assert warned(read, "Left out", "sizes.csv")
 
 
 @pytest.mark.parametrize("clean", [True, False])

@@ -150,7 +150,7 @@ def _log_weight(z: Ints, y: Ints, m: Ints, dispersion: Floats) -> Floats:
 
 def _log_choose(z: Ints, m: Ints) -> Floats:
     factorial = _log_factorials()
-    return factorial[z] - factorial[m] - factorial[z - m]
+    return np.asarray(factorial[z] - factorial[m] - factorial[z - m])
 
 
 def _log_shares(m: Ints, extra: Ints, dispersion: Floats) -> Floats:

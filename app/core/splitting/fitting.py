@@ -17,7 +17,7 @@ from app.core.splitting.penalised import Z95, Optimum, Penalty, maximise
 from app.core.splitting.priors import Layout, layouts, reach_for
 from app.core.splitting.rules import COEFFICIENT_LIMIT, Rule
 from app.core.splitting.size_fitting import fit_sizes
-from app.core.splitting.sizes import MAX_CONSUMERS
+from app.core.splitting.sizes import MAX_CONSUMERS, SizeLaw
 
 _FEWEST_FOR_STYLES = 5
 _FEW_NETWORKS = 10
@@ -61,10 +61,12 @@ def fit_size_law(consumers: Ints, base: Splitting) -> Fit:
             f"With only {len(consumers)} size(s), their spread rests largely on defaults. More "
             "sizes will make grids more like yours."
         )
-    if unknown := [parameter.name for parameter in sizes.parameters if parameter.std_error is None]:
+    else:
+        warnings += _missed_spread(consumers, sizes.law)
+    # The first is the share of single consumers, which is plainly 0 where there is none.
+    if unknown := [found.name for found in sizes.parameters[1:] if found.std_error is None]:
         warnings.append(
-            "On a boundary, or not identified by these sizes, so with no standard error: "
-            f"{', '.join(unknown)}."
+            f"Not identified by these sizes, so with no standard error: {', '.join(unknown)}."
         )
     return Fit(
         model=replace(base, size_law=sizes.law),
@@ -74,6 +76,19 @@ def fit_size_law(consumers: Ints, base: Splitting) -> Fit:
         degrees_of_freedom=sizes.degrees_of_freedom,
         warnings=warnings,
     )
+
+
+def _missed_spread(consumers: Ints, law: SizeLaw) -> list[str]:
+    pmf = np.exp(law.log_pmf)
+    sizes = np.arange(len(pmf))
+    fitted, given = np.sqrt(pmf @ (sizes - pmf @ sizes) ** 2), consumers.std(ddof=1)
+    if abs(fitted - given) <= 0.25 * given + 0.5:
+        return []
+    return [
+        f"The law of sizes cannot follow these sizes: its standard deviation is {fitted:,.1f} "
+        f'consumers, and theirs {given:,.1f}. For grids of just these sizes, set "consumers" when '
+        "you simulate."
+    ]
 
 
 def _check(forest: Forest) -> None:
