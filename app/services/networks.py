@@ -140,8 +140,7 @@ def from_files(
         data = data if keep_partial else _without_partial(data)
         if reading.totals or reading.sizes:
             warnings.append(
-                "The tables of totals or sizes were left out, as the upload holds networks too. "
-                "Send them alone."
+                "Totals or sizes were left out, as the upload holds networks too. Send them alone."
             )
     elif reading.counts is not None:
         data = _from_counts(reading.counts, "files")

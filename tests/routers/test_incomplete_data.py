@@ -70,6 +70,11 @@ def test_tables_of_totals_and_sizes_give_the_same_models(api):
         assert (read[field], read["networks"], read["counts"]) == (values, [], [])
         fit = ok(upload(api, "/fit/files", files, **options))
         assert fit["model_id"] == post(api, "/fit", **{field: values}, **options)["model_id"]
+        saved = {"read.json": json.dumps(read)}
+        assert ok(upload(api, "/fit/files", saved, **options))["model_id"] == fit["model_id"]
+        beside = ok(upload(api, "/networks/read", saved | as_file(WHOLE)))
+        assert field not in beside
+        assert warned(beside, "left out")
         assert refusal(upload(api, "/check/files", files))["type"] == "needs_networks"
         export = upload(api, "/networks/read", files, format="opendss")
         assert refusal(export)["type"] == "needs_networks"
@@ -139,6 +144,22 @@ def test_sizes_that_the_law_cannot_follow_get_a_warning(api):
 def test_bad_input_is_refused_with_its_place(api, body, place, words):
     problem = refusal(api.post("/fit", json=body))
     assert [part for part in problem["loc"] if part != "body"] == place
+    assert words in problem["msg"]
+
+
+@pytest.mark.parametrize(
+    ("document", "words"),
+    [
+        ({"totals": [[1, 2], [3]]}, "Network 1 has 3"),
+        ({"totals": [1, 2]}, "not a list"),
+        ({"sizes": [3, "many"]}, "whole number"),
+        ({"sizes": [10**6]}, "100,000"),
+        ({"sizes": [16, 32], "icon": "a.png"}, "gave no network"),
+    ],
+)
+def test_a_bad_file_of_totals_or_sizes_is_refused(api, document, words):
+    problem = refusal(upload(api, "/networks/read", {"a.json": json.dumps(document)}))
+    assert "files" in problem["loc"]
     assert words in problem["msg"]
 
 

@@ -1,4 +1,4 @@
-"""Our own JSON: exported grids, the networks of the API, and counts."""
+"""Our own JSON: exported grids, the networks of the API, and counts, totals and sizes."""
 
 import math
 import re
@@ -12,6 +12,10 @@ from app.readers.open.documents import as_list, as_object, identifier, number, s
 
 _EDGE_FIELDS = ("name", "index", "edges", "root", "loads", "lengths_m", *WIRING_FIELDS)
 _COUNT_FIELDS = ("generation", "offspring", "count")
+_BESIDE_A_SUMMARY = {
+    "totals", "sizes", "base", "spec", "networks", "counts", "cleaning", "files", "warnings",
+}  # fmt: skip
+"""The fields of /fit and /networks/read. Other programs' JSON has "sizes" too."""
 
 
 def matches(document: Any) -> bool:
@@ -21,9 +25,13 @@ def matches(document: Any) -> bool:
         return False
     # The manifest of a zip lists grids too, but by their files.
     lists = [document.get(field) for field in ("grids", "networks", "counts")]
-    return _is_network(document) or any(
-        isinstance(items, list) and any(_is_network(item) or _is_count(item) for item in items)
-        for items in lists
+    return (
+        _is_network(document)
+        or _is_summary(document)
+        or any(
+            isinstance(items, list) and any(_is_network(item) or _is_count(item) for item in items)
+            for items in lists
+        )
     )
 
 
@@ -36,7 +44,9 @@ def read(file: File, document: Any, context: ReadContext) -> None:
     for field in ("grids", "networks"):
         for at, item in enumerate(as_list(file, document.get(field) or [], "field", field)):
             file.networks.append(_network(file, item, context, str(at), (field, at)))
-    if not file.networks:
+    if not file.networks and _is_summary(document):
+        _read_summary(file, document, context)
+    elif not file.networks:
         _read_counts(file, document.get("counts"), context)
 
 
@@ -114,6 +124,23 @@ def _lengths(file: File, item: dict[str, Any], entries: int, place: Place) -> li
             *place,
         )
     return lengths
+
+
+def _is_summary(document: dict[str, Any]) -> bool:
+    lists = (document.get(field) for field in ("totals", "sizes"))
+    is_given = any(isinstance(items, list) and items for items in lists)
+    return is_given and not document.get("counts") and document.keys() <= _BESIDE_A_SUMMARY
+
+
+def _read_summary(file: File, document: dict[str, Any], context: ReadContext) -> None:
+    for at, item in enumerate(as_list(file, document.get("totals") or [], "field", "totals")):
+        context.edges.spend(len(as_list(file, item, "totals", at)), file)
+        file.totals.append([_whole(file, x, 0, "totals", at, n) for n, x in enumerate(item)])
+    sizes = as_list(file, document.get("sizes") or [], "field", "sizes")
+    context.edges.spend(len(sizes), file)
+    file.sizes += [_whole(file, size, 1, "sizes", at) for at, size in enumerate(sizes)]
+    if options := [field for field in ("base", "spec") if document.get(field) is not None]:
+        file.warn(f"Its {listed(options)} was not used. Give that among the options.")
 
 
 def _read_counts(file: File, rows: Any, context: ReadContext) -> None:
