@@ -4,6 +4,7 @@ from app.readers.context import File, ReadContext
 from app.readers.interpret.recognition import FileFormat, JsonFormat, SheetsFormat
 from app.readers.interpret.tools import pandapower_tables, pypsa, roseau, simbench, vision
 from app.readers.interpret.tools.matpower import case_file, tables
+from app.readers.interpret.tools.sheet_sets import side_tables
 
 _OWN_FILES = {
     ".mat": "For a MATPOWER case, send the .m file that savecase writes.",
@@ -30,4 +31,5 @@ SHEETS_FORMATS: list[SheetsFormat] = [
     vision.ENGLISH.as_format("vision"),
     vision.DUTCH.as_format("vision"),
     tables.TABLES.as_format("matpower"),
+    side_tables("ding0", pypsa.EDISGO_SERIES),
 ]

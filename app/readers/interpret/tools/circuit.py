@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import median
 from typing import NamedTuple
 
 from app.core.errors import quoted
@@ -13,9 +12,6 @@ from app.readers.context import File, ReadContext
 from app.readers.interpret.nameplates import cable, not_negative, positive, watts
 from app.readers.interpret.tools.rows import ToolRow
 from app.readers.interpret.units import METRES
-
-_LONGEST_USUAL_M = 2000
-"""No low-voltage grid has half its lines longer than this."""
 
 
 class Winding(NamedTuple):
@@ -96,15 +92,6 @@ class Circuit:
             # Without any supply it is a list of edges, whose direction may show the root.
             inventory.is_circuit, inventory.directed = False, True
         self.file.inventories.append(inventory)
-
-    def doubt_kilometres(self) -> None:
-        lines = zip(self.inventory.starts, self.inventory.lengths_m, strict=True)
-        lengths = [metres for bus, metres in lines if metres > 0 and self.is_low(bus)]
-        if lengths and median(lengths) > _LONGEST_USUAL_M and not self.context.options.length_unit:
-            self.file.warn(
-                f"Its lengths were read as km, the tool's unit, which makes half the lines over "
-                f'{median(lengths) / 1000:,.0f} km long. If they are metres, set "length_unit".'
-            )
 
 
 def _per_unit(winding: Winding, bus_kv: float | None) -> float:

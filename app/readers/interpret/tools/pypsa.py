@@ -29,8 +29,13 @@ _TITLES = (
 _OTHERS = (
     r"(?:buses|lines|loads|generators|transformers|links)-[a-z]+|storage_units|stores|snapshots"
     r"|carriers|sub_networks|shunt_impedances|global_constraints|investment_periods|shapes"
-    r"|scenarios|processes|grids|meta|crs|charging_points|(?:re)?active_power"
+    r"|scenarios|processes|grids|meta|crs|charging_points"
 )
+EDISGO_SERIES = (
+    r"(?:loads|generators|storage_units|charging_points)_(?:re)?active_power"
+    r"|voltages_pu|currents|(?:active|reactive|apparent)_powers|grid_losses|slack_results|pfa_v_\w+_seed"
+)
+"""The titles in eDisGo's folders of time series and results."""
 _LINE_COLUMNS = {
     "name", "bus0", "bus1", "type", "length", "r", "x", "g", "b", "s_nom", "num_parallel", "active",
     "carrier", "kind", "type_info", "geometry", "sub_network", "x_pu", "r_pu", "x_pu_eff",
@@ -67,7 +72,6 @@ def _read(export: Export, name: str, context: ReadContext) -> None:
     grid.read_transformers()
     grid.read_sources()
     grid.read_loads()
-    grid.doubt_kilometres()
     grid.finish()
 
 

@@ -162,7 +162,7 @@ class _Grid(Circuit):
             if _is_generator(name, data):
                 self.file.note("Loads that produce power are generators, and no consumers.")
             elif has_demand and name.endswith("_consumption") and data.kw == 0 and not data.kvar:
-                idle.append(name)
+                idle += [name] if self.is_low(bus) else []
             else:
                 self.inventory.add_load(bus, data, name=name, model=ratings.model(item.values))
         if idle:

@@ -69,6 +69,17 @@ class SheetSet:
         return [sheet for sheet, title in unused.items() if not is_other(title)]
 
 
+def side_tables(name: str, titles: str) -> SheetsFormat:
+    """Results or time series that a tool keeps in a folder apart from its grid."""
+    is_own = re.compile(titles).fullmatch
+
+    def leave_out(sheets: Mapping[str, Sheet], _: ReadContext) -> list[Sheet]:
+        _note_left_out([sheet for title, sheet in sheets.items() if is_own(title)])
+        return [sheet for title, sheet in sheets.items() if not is_own(title)]
+
+    return SheetsFormat(name, lambda sheets: any(map(is_own, sheets)), leave_out)
+
+
 def _is_overruled(export: Export, context: ReadContext) -> bool:
     """Whoever picks sheets or names columns wants these tables read as ordinary ones."""
     options = context.options

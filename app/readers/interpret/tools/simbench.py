@@ -37,7 +37,6 @@ def _read(export: Export, name: str, context: ReadContext) -> None:
     grid.read_branches()
     grid.read_transformers()
     grid.read_sources_and_loads()
-    grid.doubt_kilometres()
     grid.finish()
 
 

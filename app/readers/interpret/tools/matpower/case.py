@@ -7,7 +7,6 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from statistics import median
 from typing import NamedTuple
 
 from app.core.errors import InputError, listed
@@ -26,8 +25,6 @@ _REFERENCE, _ISOLATED = 3, 4
 _LEAST_UK, _MOST_UK = 0.5, 25.0
 """In percent. A rating that gives a transformer another impedance stands for no limit."""
 _MOST_AMPERES = 5000
-_MOST_USUAL_KW = 500
-"""No low-voltage grid has half its consumers above this."""
 
 Refusal = Callable[[str, str], InputError]
 """Of a message and a code, at one row of the file."""
@@ -150,16 +147,15 @@ class _Grid(Circuit):
         return data
 
     def read_loads(self) -> None:
-        stated, feeding, powers = Counter(self.case.consumers), [], []
+        stated, feeding = Counter(self.case.consumers), []
         for name, bus in self.buses.items():
             if not (bus.mw or bus.mvar or bus.number in stated):
                 continue
             kw, kvar = finite(bus.mw, 1000), finite(bus.mvar, 1000)
             data = LoadData(kw=kw, kvar=kvar, phases="abc") if kw or kvar else None
             self.inventory.add_load(name, data, customers=stated.pop(bus.number, 1))
-            if kw and self.is_low(name):
-                powers.append(kw)
-                feeding += [name] * (kw < 0)
+            if (kw or 0) < 0 and self.is_low(name):
+                feeding.append(name)
         if stated:
             names = listed([f"{number or 0:g}" for number in stated], 3)
             self.file.warn(f"Left out the consumers on {names}, as there is no such bus.")
@@ -167,9 +163,4 @@ class _Grid(Circuit):
             self.file.warn(
                 f"The bus(es) {listed(feeding, 3)} have a negative demand, and were counted as "
                 "consumers. If they only generate, set their Pd and Qd to 0."
-            )
-        if powers and median(powers) > _MOST_USUAL_KW:
-            self.file.warn(
-                f"Pd was read as MW, which gives half the consumers over {median(powers):,.0f} kW. "
-                "If it is in kW, divide Pd and Qd by 1000."
             )

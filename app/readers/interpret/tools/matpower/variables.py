@@ -29,9 +29,11 @@ _INDICES = {
 }
 """What these functions return, in order. Each is one more than the last, unless it is given."""
 _ASSIGNMENT = re.compile(
-    r"(?P<name>[A-Za-z][\w.]*+)\s*+(?P<place>\([^=]*+)?(?P<operator>[-+*/]?)=(?!=)(?P<value>.*)",
+    r"(?P<name>[A-Za-z][\w.]*+)\s*+(?P<place>\((?:[=~!<>]=|[^=])*+)?"
+    r"(?P<operator>[-+*/]?)=(?!=)(?P<value>.*)",
     re.DOTALL,
 )
+_EQUALS = re.compile(r"(?<![=~!<>])=(?!=)")
 _INDEX_NAMES = re.compile(r"\[([\w\s,~]*+)\]\s*+=\s*+(idx_\w+)(?:\(\))?")
 _KEYWORD = re.compile(r"(if|for|parfor|while|switch|try|function|return|end[a-z]*)(?![\w.])")
 _TOO_MUCH = "its statements ask for too much arithmetic. Save the case again with savecase."
@@ -57,6 +59,7 @@ def variables_of(file: File, text: str, context: ReadContext) -> Variables:
                 break
             if word not in ("function", "return"):
                 depth = max(0, depth + (-1 if word.startswith("end") else 1))
+                _skip(found, statement, line)
         elif statement.startswith("define_constants"):
             for function in _INDICES:
                 found.values |= _indices(function)
@@ -66,7 +69,18 @@ def variables_of(file: File, text: str, context: ReadContext) -> Variables:
         elif assignment := _ASSIGNMENT.match(statement):
             has_started = True
             _assign(found, assignment, line, file, context, is_certain=not depth)
+        else:
+            _skip(found, statement, line)
     return found
+
+
+def _skip(found: Variables, statement: str, line: int) -> None:
+    """Any name before an equals sign may be changed, as in "[a, b] = f()" or "else a = 1"."""
+    targets = " ".join(_EQUALS.split(statement)[:-1])
+    for name in dict.fromkeys(re.findall(r"[A-Za-z][\w.]*", targets)):
+        found.skipped.append((line, name))
+        if name.rpartition(".")[2] not in CASE_FIELDS:
+            found.values.pop(name, None)
 
 
 def _indices(function: str) -> dict[str, Floats]:
@@ -106,6 +120,8 @@ def _assign(
     except NotArithmeticError as error:
         found.skipped.append((line, name))
         is_matrix = text.lstrip().startswith("[")
+        if place and name not in found.values:
+            return
         is_of_case = name.rpartition(".")[2] in CASE_FIELDS and name in found.values
         if not is_of_case or (is_certain and is_matrix and not place):
             found.values.pop(name, None)
