@@ -149,6 +149,23 @@ def test_a_cell_that_is_no_number_is_refused_with_its_place():
     assert problem.loc == ("files", "Line.csv", "line", 3, "column", "length")
 
 
+@pytest.mark.parametrize("name", TABLES)
+def test_tables_with_an_empty_margin(name):
+    tables = {title: [["", *row] for row in rows] for title, rows in TABLES[name](STREET).items()}
+    assert_is_the_street(read(as_csv(tables)))
+
+
+def test_a_last_row_of_totals_is_no_line():
+    tables = exports.simbench_tables(STREET)
+    tables["Line"].append(["Total", "", "", "", 0.18])
+    assert_is_the_street(read(as_csv(tables)))
+
+
+def test_roseau_with_its_numbers_as_text():
+    document = json.loads(TEXTS["roseau 5"](STREET)["street.json"], parse_float=str)
+    assert_is_the_street(read({"a.json": json.dumps(document)}))
+
+
 def test_correcting_a_table_makes_the_export_ordinary_tables():
     files = as_csv({title: exports.pypsa_tables(STREET)[title] for title in ("network", "buses")})
     files["lines.csv"] = "name,bus0,bus1,span\nl0,n1,n2,12\nl1,n1,n3,14\n"

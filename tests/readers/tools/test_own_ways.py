@@ -71,6 +71,19 @@ def test_pypsa_with_types_other_carriers_and_time_series():
     assert network.transformer.source_pu == pytest.approx(1 / 1.05)
 
 
+def test_pypsa_without_a_slack_starts_at_the_first_generator_of_each_part():
+    reading = read(
+        {
+            "network.csv": "name,pypsa_version\n,0.35.1\n",
+            "buses.csv": "name\na\nb\nc\nd\n",
+            "lines.csv": "name,bus0,bus1\n1,a,b\n2,c,d\n",
+            "generators.csv": "name,bus\none,b\npv,a\ntwo,c\n",
+            "loads.csv": "name,bus\nx,a\ny,d\n",
+        }
+    )
+    assert [(n.root, n.loads) for n in reading.networks] == [("b", ["a"]), ("c", ["d"])]
+
+
 def test_tables_that_only_borrow_the_names_of_pypsa_keep_their_other_columns():
     tables = exports.pypsa_tables(STREET)
     tables["lines"][0][-1] = "in_service"
@@ -141,6 +154,12 @@ def test_vision_with_guids_cable_parts_links_and_customers():
     assert (first.name, first.r1, first.rating_a, first.parallel) == ("4x95 Al", 0.5, 135, 2)
     (warning,) = reading.warnings
     assert "'Mill Road'" in warning
+
+
+def test_vision_without_its_row_of_units_says_so():
+    tables = exports.vision_tables(STREET)
+    del tables["Loads"][1]
+    assert "'Loads' has no row of units" in read(as_csv(tables)).warnings[0]
 
 
 def test_vision_refuses_a_unit_that_it_does_not_know():

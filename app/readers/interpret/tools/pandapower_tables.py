@@ -45,8 +45,10 @@ def _is_export(export: Export) -> bool:
     return bool(buses and lines and has_supply and _index_column(buses[1]) is not None)
 
 
-def _index_column(headers: list[str]) -> str | None:
-    return headers[0] if headers[0] in _INDEX else None
+def _index_column(headers: list[str]) -> int | None:
+    """The last before those with a name. Any before it are an empty margin."""
+    named = next(at for at, header in enumerate(headers) if header not in _INDEX)
+    return named - 1 if named else None
 
 
 def _read(export: Export, name: str, context: ReadContext) -> None:
@@ -69,11 +71,12 @@ def _read(export: Export, name: str, context: ReadContext) -> None:
 def _frame(table: ToolTable) -> dict[str, Any]:
     """In the layout of pandas' JSON, with only the columns that are used."""
     columns = [c for c in table.positions if c in _FLAGS or c in _TEXTS or _NUMBER.fullmatch(c)]
-    own = _index_column(table.headers)
+    if (own := _index_column(table.headers)) is not None:
+        table.positions["index"] = own
     index, data = [], []
     for at, row in enumerate(table):
         table.context.expand(len(columns), table.sheet.file, "its tables are mostly empty.")
-        index.append(str(at) if own is None else re.sub(r"^(\d+)[.,]0+$", r"\1", row.id(own)))
+        index.append(str(at) if own is None else re.sub(r"^(\d+)[.,]0+$", r"\1", row.id("index")))
         data.append([_value(row, column) for column in columns])
     return {"columns": columns, "index": index, "data": data}
 

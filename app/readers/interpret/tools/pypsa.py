@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from app.core.errors import listed
 from app.core.nameplates import CableData, LoadData
+from app.readers.assemble.reach import islands, neighbours_of
 from app.readers.context import ReadContext
 from app.readers.interpret.nameplates import cable, finite, positive, units_in_parallel
 from app.readers.interpret.tools.circuit import (
@@ -155,7 +156,6 @@ class _Grid(Circuit):
         self.add_transformer(row.text("name") or b, windings, data, closed=row.flag("active"))
 
     def read_sources(self) -> None:
-        """Without a slack, PyPSA takes the first generator. Below a transformer that is PV."""
         generators = [
             (self.bus(row, "bus"), row.text("control").lower() == "slack")
             for row in self.rows("generators", "bus")
@@ -163,8 +163,8 @@ class _Grid(Circuit):
         ]
         generators = [(bus, slack) for bus, slack in generators if bus not in self.not_electric]
         slacks = [bus for bus, is_slack in generators if is_slack]
-        if generators and not slacks and not self.inventory.transformers:
-            slacks = [generators[0][0]]
+        if generators and not slacks:
+            slacks = self.first_generators([bus for bus, _ in generators])
         for bus in dict.fromkeys(slacks):
             self.inventory.add_source(bus, self.kv[bus], self.setpoints.get(bus))
         links = [
@@ -177,6 +177,22 @@ class _Grid(Circuit):
         ]
         if links:
             self.file.warn(f"Left out the link(s) {listed(links, 3)}: only lines are cables.")
+
+    def first_generators(self, buses: list[str]) -> list[str]:
+        """PyPSA's slacks, if none is named: the first generator of each connected part.
+
+        Below a transformer from medium voltage, or behind an open line, that is some home's PV.
+        """
+        inventory = self.inventory
+        sides = [[winding.bus for winding in unit.windings] for unit in inventory.transformers]
+        if any(self.is_low(a) != self.is_low(b) for a, b in sides):
+            return []
+        if inventory.switched_off:
+            return buses[:1]
+        starts, ends = [a for a, _ in sides], [b for _, b in sides]
+        neighbours = neighbours_of(inventory.starts + starts, inventory.ends + ends)
+        first = islands(neighbours, buses)
+        return [bus for bus in buses if first[bus] == bus]
 
     def read_loads(self) -> None:
         areas = []

@@ -18,7 +18,7 @@ _SINGLE_PHASE = ("single", "center", "ii")
 
 def _complex(pair: object) -> complex | None:
     if isinstance(pair, list) and len(pair) == 2 and None not in map(finite, pair):
-        return complex(*pair)
+        return complex(*(finite(part) or 0 if isinstance(part, str) else part for part in pair))
     return None
 
 

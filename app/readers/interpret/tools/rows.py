@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from app.core.budget import checkpoint
 from app.core.errors import InputError, quoted
 from app.readers.context import ReadContext
-from app.readers.open.numbers import GROUPED, parse_number
+from app.readers.open.numbers import GROUPED, any_number, parse_number
 from app.readers.open.sheet import Number, Sheet
 
 _EMPTY = {"", "null", "nan", "none", "<na>", "n/a", "na", "-"}
-_TRUE = "1 1.0 1,0 true yes on in closed wahr vrai waar verdadero vero ja aan dicht"
-_FALSE = "0 0.0 0,0 false no off out open falsch faux onwaar falso nein nee uit"
+_TRUE = "1 true yes on in closed wahr vrai waar verdadero vero ja aan dicht"
+_FALSE = "0 false no off out open falsch faux onwaar falso nein nee uit"
 _FLAGS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
+_TOTALS = {"total", "totals", "sum", "summe", "gesamt", "totaal", "somme"}
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 
 
@@ -58,10 +59,17 @@ class ToolTable:
 
     def __iter__(self) -> Iterator["ToolRow"]:
         header = next((cells for at, cells in self.sheet.top if at == self.header_row), None)
+        last = None
         for number, cells in self.sheet.rows():
             checkpoint()
             if number > self.header_row and cells != header and any(map(str.strip, cells)):
-                yield ToolRow(self, number, cells)
+                if last:
+                    yield last
+                last = ToolRow(self, number, cells)
+        if last and _is_total(last.cells, len(self.headers)):
+            self.sheet.file.note("A last row of totals was left out.")
+        elif last:
+            yield last
 
     def counted(self) -> Iterator["ToolRow"]:
         """Rows that count against the limit on edges and loads."""
@@ -82,6 +90,13 @@ def rows_of(
     if sheet and len(sheet.top) > 1:
         table = ToolTable(sheet, context, *needed)
         yield from table.counted() if counted else table
+
+
+def _is_total(cells: list[str], width: int) -> bool:
+    """It has a label, sums and gaps. An element may be called Total too, but names its buses."""
+    label, *others = filled = [plain(cell) for cell in cells if cell.strip()]
+    has_only_sums = None not in map(any_number, others)
+    return label in _TOTALS and has_only_sums and len(filled) < width - 1
 
 
 def _decimal_mark(sheet: Sheet) -> str | None:
@@ -139,7 +154,10 @@ class ToolRow:
     def flag(self, column: str) -> bool:
         """In service or closed, which an empty cell means too."""
         cell = self.text(column)
-        if (found := _FLAGS.get(cell.lower() or "1")) is None:
+        found = _FLAGS.get(cell.lower() or "1")
+        if found is None and (number := any_number(cell)) in (0, 1):
+            found = bool(number)
+        if found is None:
             raise self.error(
                 column, f"{quoted(cell)} is neither on nor off. Give 1 or 0.", "bad_flag"
             )

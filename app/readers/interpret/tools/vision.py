@@ -86,10 +86,15 @@ class _Grid(Circuit):
             return
         table = ToolTable(sheet, self.context, key, header=_header(sheet, key))
         for at, row in enumerate(table if title == "nodes" else table.counted()):
-            if at or row.raw(key):
-                yield row
-            else:
+            if not at and not row.raw(key):
                 table.scales = _scales(row)
+                continue
+            if not at and not table.positions.keys().isdisjoint(_WITH_UNITS):
+                self.file.warn(
+                    f"The sheet {quoted(sheet.title)} has no row of units, so its numbers were "
+                    "read as kV, kW, kVA, metres, ohms and amperes."
+                )
+            yield row
 
     def node(self, row: ToolRow, prefix: str) -> str:
         column = f"{prefix}.number"

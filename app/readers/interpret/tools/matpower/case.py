@@ -129,12 +129,15 @@ class _Grid(Circuit):
             )
 
     def nameplate(self, branch: Branch, low: str) -> TransformerData:
-        scale = branch.mva / self.base_mva if branch.mva and self.base_mva else 0
+        is_known = branch.r is not None and branch.x is not None
+        scale = branch.mva / self.base_mva if branch.mva and self.base_mva and is_known else 0
         r, x = (scale * (z or 0) for z in (branch.r, branch.x))
         data = transformer_of_per_unit(positive(branch.mva, 1000), r, x)
         if not data.kva or not _LEAST_UK <= (data.uk_percent or 0) <= _MOST_UK:
             if self.is_low(low):
-                self.file.note("A transformer with no plausible rateA has no nameplate here.")
+                self.file.note(
+                    "A transformer with no plausible rateA, r and x has no nameplate here."
+                )
             return TransformerData()
         if idle := 2000 * self.buses[low].shunt:
             return replace(
