@@ -1,12 +1,14 @@
 """Time and peak memory of reading each tool's export of one grid, and of one ten times as large."""
 
 from functools import partial
+from importlib import import_module
 
 from app.readers import Upload
 from benchmarks.measure import Report, rates
 from benchmarks.reading import once, peak_megabytes, read
-from tests.readers.tools.exports import TEXTS, Grid
 
+_EXPORTS = import_module("tests.readers.tools.exports")
+"""The writers that the tests use. They have no annotations, so the type checker must not follow."""
 _LINES = 5_000
 _MOST_GROWTH = 15
 _FORMATS = ("pandapower", "simbench", "pypsa", "vision", "matpower", "matpower case", "roseau 5")
@@ -15,8 +17,9 @@ _FORMATS = ("pandapower", "simbench", "pypsa", "vision", "matpower", "matpower c
 def uploads(name: str, lines: int) -> list[Upload]:
     """A binary tree with a load on each leaf."""
     buses = range(2, lines + 2)
-    grid = Grid([(b // 2, b, (10 + b % 40) / 1000, True) for b in buses], list(buses[lines // 2 :]))
-    return [Upload(file, text.encode()) for file, text in TEXTS[name](grid).items()]
+    edges = [(bus // 2, bus, (10 + bus % 40) / 1000, True) for bus in buses]
+    grid = _EXPORTS.Grid(edges, list(buses[lines // 2 :]))
+    return [Upload(file, text.encode()) for file, text in _EXPORTS.TEXTS[name](grid).items()]
 
 
 def main() -> None:

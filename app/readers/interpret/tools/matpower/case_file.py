@@ -136,6 +136,7 @@ class _Script:
         ]
         if lines:
             self.file.warn(
-                f"The statement(s) on line {listed(sorted(set(lines)), 5)} change the case, but are more than "
-                "plain arithmetic and were not applied. Send the case that savecase writes."
+                f"The statement(s) on line {listed(sorted(set(lines)), 5)} change the case, but "
+                "are more than plain arithmetic and were not applied. Send the case that "
+                "savecase writes."
             )
