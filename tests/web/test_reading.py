@@ -120,3 +120,32 @@ def test_gis_ods_and_matpower_files_are_read_and_the_networks_saved_for_a_solver
     case = api.post("/simulate", json={"consumers": 7, "seed": 1, "format": "matpower"}).text
     page.set_input_files("#files", upload("case.m", case))
     assert was_read(page)["Consumers"] == "7"
+
+
+def test_sizes_wait_for_a_base_and_totals_need_none(page, api):
+    page.unroute("**/fit/files")
+    sizes = [12, 30, 41, 55, 58, 73, 90, 120]
+    rows = "".join(f"t{n},{size}\n" for n, size in enumerate(sizes))
+    page.set_input_files("#files", upload("sizes.csv", f"transformer,consumers\n{rows}"))
+    assert was_read(page) == {"Networks": "8", "Consumers": "479", "Files used": "1 of 1"}
+    expect(page.get_by_label("Base model")).to_be_focused()
+    page.get_by_label("Base model").select_option("brazil-lv-2")
+    fitted = api.post("/fit", json={"sizes": sizes, "base": "brazil-lv-2"}).json()
+    assert json.loads(download(page, "Save the model")[1]) == fitted["model"]
+    expect(page.locator("#fit-code")).to_contain_text('"base":"brazil-lv-2"')
+
+    press(page, "Remove all")
+    totals = [[1, 3, 2], [1, 2], [1, 4, 5, 2], [1, 2, 2]]
+    rows = "".join(f"n{n},{g},{v}\n" for n, tree in enumerate(totals) for g, v in enumerate(tree))
+    page.set_input_files("#files", upload("totals.csv", f"network,generation,vertices\n{rows}"))
+    assert was_read(page) == {"Networks": "4", "Vertices": "26", "Files used": "1 of 1"}
+    expect(page.locator("#fitted")).to_contain_text("IGWT")
+    for absent in "#base", "#check":
+        expect(page.locator(absent)).to_be_hidden()
+
+    press(page, "Remove all")
+    marked = "from,to,unsurveyed\nt,a,no\nt,b,no\nt,c,yes\n"
+    page.route("**/fit/files", lambda route: None)
+    page.set_input_files("#files", upload("edges.csv", marked))
+    expect(page.locator("#read .card")).to_contain_text("2 consumers")
+    expect(page.locator("#read .card .unsurveyed")).to_have_count(1)

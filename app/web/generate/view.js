@@ -35,6 +35,8 @@ const opening = new Task($("opening-status"), { reword: inPageWords });
 let asked = null;
 /** {request, grids, layout, opened}, unless the cards on screen are those of earlier inputs. */
 let shown = null;
+/** The viewer closed as the URL named another grid, which must then stay in the URL. */
+let closedByAddress = false;
 
 function load(address, inputs) {
   shown = null;
@@ -129,7 +131,10 @@ function enlarge(wanted) {
 
 onAddress((address) => {
   const viewed = viewedItem();
-  if (viewed?.request && String(viewed.index) !== address.grid) $("viewer").close();
+  if (viewed?.request && String(viewed.index) !== address.grid) {
+    closedByAddress = true;
+    $("viewer").close();
+  }
   if (address.view === "fit") return;
   const inputs = JSON.stringify(INPUTS.map((name) => address[name]));
   if (inputs !== asked) load(address, inputs);
@@ -137,7 +142,9 @@ onAddress((address) => {
 });
 $("viewer").addEventListener("close", () => {
   const { grid } = current();
-  if (!grid || $("viewer").open) return;
+  const byUser = !closedByAddress;
+  closedByAddress = false;
+  if (!byUser || !grid || $("viewer").open) return;
   go({ grid: null });
   if (document.activeElement.closest("#survey")) return;
   const place = shown?.grids.findIndex(({ index }) => String(index) === grid);
