@@ -33,30 +33,30 @@ class Junctions:
 def arrange(junctions: Junctions, count: int, stream: Stream) -> Forest:
     """The `count` grids, of which those with no junction are a single vertex."""
     grid, offspring = junctions.grid, junctions.offspring
-    inner = slice(np.count_nonzero(junctions.parent < 0), None)
+    inner = slice(junctions.rounds[1], None)
     parent = junctions.parent[inner]
     place, consumers_before = _shuffle(junctions, inner, stream)
 
     # Breadth-first order is by grid, then generation, then the number of consumers to the left.
-    key = grid << 2 * BITS
-    key[inner] = (1 << BITS) + consumers_before
+    bits = int(junctions.size[: inner.start].max(initial=0)).bit_length()
+    key = grid << (bits + len(junctions.rounds).bit_length())
+    key[inner] = (1 << bits) + consumers_before
     for start, stop in pairwise(junctions.rounds[1:]):
         key[start:stop] += key[junctions.parent[start:stop]]
-    order = np.argsort(key)
+    order = _sorted_by(key, np.arange(len(key)))
 
-    offsets = np.zeros(count + 1, np.int64)
-    np.cumsum(1 + np.bincount(grid, offspring, count).astype(np.int64), out=offsets[1:])
-    degree = offspring[order]
-    eldest = np.empty_like(order)
-    eldest[order] = np.cumsum(degree) - degree
-    eldest += (np.arange(1, count + 1) - offsets[:-1])[grid]
-    position = np.zeros_like(order)
-    position[inner] = eldest[parent] + place
-    parents = np.full(offsets[-1], -1, np.int64)
-    has_parent = np.ones(offsets[-1], np.bool_)
-    has_parent[offsets[:-1]] = False
-    parents[has_parent] = np.repeat(position[order], degree)
-    return Forest(parents, offsets)
+    # A grid's parents come in runs: -1 once, then each junction's position for each offspring.
+    run = np.empty_like(order)
+    run[order] = np.arange(1, len(order) + 1)
+    run += grid
+    starts = np.ones(count + len(order) + 1, np.int64)
+    starts[0], starts[1:][run] = 0, offspring
+    np.cumsum(starts, out=starts)
+    offsets = starts[np.append(0, np.cumsum(1 + np.bincount(grid, minlength=count)))]
+    position = np.full(count + len(order), -1)
+    position[run[: inner.start]] = 0
+    position[run[inner]] = starts[run[parent]] + place - offsets[grid[inner]]
+    return Forest(_in_runs(position, starts), offsets)
 
 
 def _shuffle(junctions: Junctions, inner: slice, stream: Stream) -> tuple[Ints, Ints]:
@@ -73,17 +73,19 @@ def _shuffle(junctions: Junctions, inner: slice, stream: Stream) -> tuple[Ints, 
 
     crowded = np.flatnonzero(~in_pair)
     parent, rank = parent[crowded], rank[crowded]
-    owners = parent[rank == 0]
+    owners = parent[np.flatnonzero(rank == 0)]
     degree = junctions.offspring[owners]
-    starts = np.cumsum(degree) - degree
-    slots = np.arange(degree.sum())
+    edges = np.append(0, np.cumsum(degree))
+    starts, slots = edges[:-1], np.arange(edges[-1])
+    owner = _in_runs(np.arange(len(owners)), edges)
+    first_slot = starts[owner]
+    sibling = slots - first_slot
     uniforms = stream.uniforms(
-        junctions.grid[owners].repeat(degree),
-        (junctions.name[owners] - starts).repeat(degree) + slots,
+        junctions.grid[owners][owner], junctions.name[owners][owner] + sibling
     )
-    keys = (starts << 32).repeat(degree) + (uniforms * 2.0**32).astype(np.int64)
+    keys = (owner << 32) + (uniforms * 2.0**32).astype(np.int64)
     moved_to = np.empty_like(slots)
-    moved_to[np.argsort(keys, kind="stable")] = slots
+    moved_to[first_slot + _sorted_by(keys, sibling)] = slots
 
     start_of = np.empty_like(junctions.parent)
     start_of[owners] = starts
@@ -94,3 +96,24 @@ def _shuffle(junctions: Junctions, inner: slice, stream: Stream) -> tuple[Ints, 
     running = np.cumsum(sizes) - sizes
     place[crowded], consumers_before[crowded] = slot - start, running[slot] - running[start]
     return place, consumers_before
+
+
+def _in_runs(values: Ints, edges: Ints) -> Ints:
+    """Each value from its edge up to the next. For short runs, this is faster than `repeat`."""
+    steps = np.zeros(edges[-1], np.int64)
+    steps[edges[:-1]] = np.diff(values, prepend=0)
+    return np.cumsum(steps, out=steps)
+
+
+def _sorted_by(keys: Ints, labels: Ints) -> Ints:
+    """The labels in the order of their keys, and then their own. Neither may be negative.
+
+    Sorting numbers is several times faster than finding their order, so where there is room, a
+    label rides in the low bits of its key.
+    """
+    bits = int(labels.max(initial=0)).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        return labels[np.lexsort((labels, keys))]
+    packed = (keys << bits) | labels
+    packed.sort()
+    return packed & ((1 << bits) - 1)

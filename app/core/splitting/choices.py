@@ -29,6 +29,8 @@ ORIGIN_EFFECTS = {
 }
 """The covariates that every choice has, indexed by `origin`."""
 
+ORIGINS = 1 + 2 * len(_SHED_SCORES)
+
 _SHED_CLASSES = np.array([ROOT, *(shed.bit_length() for shed in range(1, 33))])
 _FADE = 4.0
 _BY_LOG_GAP = np.array([[-1.0], [1.0], [0.0]])
@@ -84,7 +86,7 @@ def origin_of(shed: Ints, below_root: Bools) -> Ints:
 def sub_junctions(reach: int, size: Ints, origin: Ints) -> Situation:
     """For sizes of 3 or more. Past `reach`, a junction soon has to fork: no huge hub or line."""
     offset = None
-    if size.max(initial=0) > reach:
+    if np.count_nonzero(size > reach):
         offset = np.outer([-_FADE, -_FADE, 0, 0, 0], np.maximum(size / reach - 1, 0))
     return Situation(size, origin, 0, np.minimum(size >> 1, MAX_BRANCHES), offset=offset)
 
@@ -94,7 +96,7 @@ def own_consumers(size: Ints, origin: Ints, branches: Ints) -> Situation:
     least = (branches == 1).astype(np.int64)
     in_line = least.astype(np.float64)
     effects = [in_line, np.log(branches - 1 + in_line)]
-    if (at_root := origin == ROOT).any():
+    if np.count_nonzero(at_root := origin == ROOT):
         effects.append(at_root * in_line)
     return Situation(size, origin, least, size - 2 * branches - least, tuple(effects))
 
@@ -110,8 +112,8 @@ def next_branch(
     top = mean.astype(np.int64) - least
     fan = np.log(branches - 1)
     effects = [fan, (least - 2) / mean]
-    if (at_root := origin == ROOT).any():
+    if np.count_nonzero(at_root := origin == ROOT):
         effects += [1.0 * (at_root & (branches == 2) & (least == 2)), at_root * fan]
-    weight = np.minimum(reach / size, 1) if size.max(initial=0) > reach else None
+    weight = np.minimum(reach / size, 1) if np.count_nonzero(size > reach) else None
     log_gap = np.log(np.maximum(top, 1)) - fan
     return Situation(size, origin, least, top, tuple(effects), weight, _BY_LOG_GAP * log_gap)

@@ -9,6 +9,8 @@ The last axis of `eta` runs over the counts. The log shape is squeezed smoothly 
 keeps everything finite for log scales within ±45 and `top` up to 100,000.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from app.core.arrays import Floats, Ints
@@ -19,18 +21,54 @@ _LOG_SHAPE_LIMIT = 2.5
 def quantile(eta: Floats, top: Ints, uniforms: Floats) -> Ints:
     """The inverse of the CDF."""
     hurdles = len(eta) - 2
-    # Each hurdle that is passed leaves a uniform again: what is left of this one, rescaled.
-    left = 1 - uniforms
-    count = np.zeros(len(top), np.int64)
-    for stretch in 1 + np.exp(eta[:hurdles]):
-        left *= stretch
-        count += left < 1
-    if len(tail := (left < 1).nonzero()[0]):
-        scale, shape = np.exp(eta[-2][tail]), _shape(eta[-1][tail])
-        mass = np.expm1(-((np.maximum(top[tail] - (hurdles - 1), 1) / scale) ** shape))
-        hazard = -np.log1p((1 - left[tail]) * mass)
-        count[tail] += (scale * hazard ** (1 / shape)).astype(np.int64)
+    count, left = _pass_hurdles(1.0 + np.exp(eta[:hurdles]), uniforms)
+    if len(tail := ((left < 1.0) & (top > hurdles)).nonzero()[0]):
+        terms = _tail_terms(eta[-2][tail], eta[-1][tail], top[tail] - (hurdles - 1))
+        count[tail] = hurdles + _tail_quantile(*terms, left[tail])
     return np.minimum(count, top)
+
+
+class QuantileTable:
+    """`quantile` for a fixed list of laws, with all that needs no uniform worked out once."""
+
+    def __init__(self, eta: Floats, top: Ints) -> None:
+        hurdles, self._top = len(eta) - 2, top
+        self._stretches = 1.0 + np.exp(eta[:hurdles])
+        self._stretches[np.arange(hurdles)[:, None] >= top] = np.inf
+        self._terms = _tail_terms(eta[-2], eta[-1], np.maximum(top - (hurdles - 1), 1))
+
+    def quantile(self, law: Ints, uniforms: Floats) -> Ints:
+        """`law` is an index into the list."""
+        count, left = _pass_hurdles([row[law] for row in self._stretches], uniforms)
+        if len(tail := (left < 1.0).nonzero()[0]):
+            law, (scale, power, mass) = law[tail], self._terms
+            beyond = _tail_quantile(scale[law], power[law], mass[law], left[tail])
+            count[tail] = np.minimum(len(self._stretches) + beyond, self._top[law])
+        return count
+
+
+def _pass_hurdles(stretches: Iterable[Floats], uniforms: Floats) -> tuple[Ints, Floats]:
+    """How many hurdles each uniform passes, and what is left of it: under 1 if it passed all.
+
+    A hurdle's stretch is 1 over the chance of passing it. What is left of a uniform that passed,
+    times the stretch, is a uniform again.
+    """
+    left, count = 1.0 - uniforms, np.zeros(len(uniforms), np.int8)
+    for stretch in stretches:
+        left *= stretch
+        count += (left < 1.0).view(np.int8)
+    return count.astype(np.int64), left
+
+
+def _tail_terms(log_scale: Floats, log_shape: Floats, end: Ints) -> tuple[Floats, Floats, Floats]:
+    """A Weibull law's scale, 1 over its shape, and minus its mass below `end`."""
+    scale, shape = np.exp(log_scale), _shape(log_shape)
+    return scale, 1.0 / shape, np.expm1(-((end / scale) ** shape))
+
+
+def _tail_quantile(scale: Floats, power: Floats, mass: Floats, left: Floats) -> Ints:
+    hazard = -np.log1p((1.0 - left) * mass)
+    return (scale * hazard**power).astype(np.int64)
 
 
 def log_pmf(eta: Floats, top: Ints, count: Ints) -> tuple[Floats, Floats]:

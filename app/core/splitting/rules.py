@@ -44,14 +44,15 @@ class Rule:
 
     def draw(self, situation: Situation, style: Ints, uniforms: Floats) -> Ints:
         """`style` is an index into STYLES."""
-        eta = self._parameters(situation, style)
+        eta = self.parameters(situation, style)
         return situation.least + laws.quantile(eta, situation.top, uniforms)
 
     def log_pmf(self, situation: Situation, style: int, chosen: Ints) -> Floats:
-        eta = self._parameters(situation, style)
+        eta = self.parameters(situation, style)
         return laws.log_pmf(eta, situation.top, chosen - situation.least)[0]
 
-    def _parameters(self, situation: Situation, style: Ints | int) -> Floats:
+    def parameters(self, situation: Situation, style: Ints | int) -> Floats:
+        """The `eta` of `laws`."""
         inner, root = self._by_size
         eta: Floats = inner.take(situation.size, axis=1, mode="clip")
         if len(roots := (situation.origin == ROOT).nonzero()[0]):

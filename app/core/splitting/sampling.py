@@ -20,6 +20,7 @@ from app.core.splitting.arrangement import BITS, Junctions, arrange
 from app.core.splitting.choices import ROOT, STYLE_WEIGHTS
 from app.core.splitting.rules import Rule
 from app.core.splitting.sizes import SizeTable
+from app.core.splitting.tabulated import tabulate
 
 _VERTICES_PER_CONSUMER = 1.6
 """Real grids have 1.2 to 1.8, and no cleaned tree has 2."""
@@ -43,7 +44,8 @@ class SplittingSampler:
         consumers = self.sizes.quantile(grids.uniforms(rows, 0))
         style = np.searchsorted(np.cumsum(STYLE_WEIGHTS), grids.uniforms(rows, 1))
         self._check_size(consumers, indices)
-        junctions = _Growth(self, Stream(seed, indices, "splitting.choices"), style).run(consumers)
+        stream = Stream(seed, indices, "splitting.choices")
+        junctions = _Growth(self, stream, style, consumers).run()
         forest = arrange(junctions, len(indices), Stream(seed, indices, "splitting.order"))
         self._check_size(forest.sizes, indices)
         return forest
@@ -61,73 +63,84 @@ class SplittingSampler:
 class _Growth:
     """In each round, new junctions make their choices and every open division gives a branch.
 
-    So a batch takes about as many rounds as it has generations. Work in hand is a table with a
-    column a junction, which is cheap to filter and join. The rows of new junctions are grid, name,
-    size, origin, parent and rank. Those of a division are its junction's index, grid, name, size
-    and origin, and then its branches, their consumers and their least size.
+    So a batch takes about as many rounds as it has generations. The arrays have an entry a
+    junction, in the order in which they are made, and work in hand is a list of indices.
     """
 
-    def __init__(self, sampler: SplittingSampler, stream: Stream, style: Ints) -> None:
-        self.sub_junctions, self.own_consumers, self.branches = sampler.rules
+    def __init__(
+        self, sampler: SplittingSampler, stream: Stream, style: Ints, consumers: Ints
+    ) -> None:
         self.reach, self.stream, self.style = sampler.reach, stream, style
-
-    def run(self, consumers: Ints) -> Junctions:
+        self.tables, self.branch_rule = tabulate(sampler.rules, sampler.reach), sampler.rules[-1]
+        self.fields = np.empty((10, consumers.sum() - len(consumers)), np.int64)
+        self.grid, self.name, self.size, self.parent, self.rank, self.offspring = self.fields[:6]
+        self.origin = self.fields[6]
+        # Of a division: the branches still to come, their consumers, and their least size.
+        self.branches, self.rest, self.least = self.fields[7:]
+        self.rounds = [0]
         grid = np.flatnonzero(consumers > 1)
-        size, zero = consumers[grid], np.zeros_like(grid)
-        new = np.array([grid, _name(zero, size), size, zero + ROOT, zero - 1, zero])
-        divisions = np.empty((8, 0), np.int64)
-        made, offspring, rounds = [new], [zero[:0]], [0]
-        while new.size or divisions.size:
+        self._add(grid, _name(0, consumers[grid]), consumers[grid], ROOT, -1, 0)
+
+    def run(self) -> Junctions:
+        dividing = np.empty(0, np.int64)
+        while self.rounds[-2] < self.rounds[-1]:
             checkpoint()
-            degree, opened = self._choose(new, rounds[-1])
-            rounds.append(rounds[-1] + len(degree))
-            new, divisions = self._divide(np.concatenate((divisions, opened), axis=1))
-            made.append(new)
-            offspring.append(degree)
-        grid, name, size, _, parent, rank = np.concatenate(made, axis=1)
-        return Junctions(grid, name, size, parent, rank, np.concatenate(offspring), rounds)
+            first, past = self.rounds[-2:]
+            forks = self._choose(first + (self.size[first:past] > 2).nonzero()[0])
+            dividing = self._divide(np.concatenate((dividing, forks)))
+        grid, name, size, parent, rank, offspring = self.fields[:6, : self.rounds[-1]]
+        return Junctions(grid, name, size, parent, rank, offspring, self.rounds)
 
-    def _choose(self, new: Ints, first_index: int) -> tuple[Ints, Ints]:
-        """Each junction's number of offspring, and a division for each that has sub-junctions."""
-        degree = new[2].copy()
-        at = (degree > 2).nonzero()[0]
-        table = np.empty((8, len(at)), np.int64)
-        table[0] = at
-        grid, name, size, origin = new[:4].take(at, axis=1, out=table[1:5], mode="clip")
-        uniforms = self.stream.uniforms(grid, name + _FIRST_TWO)
-        situation = choices.sub_junctions(self.reach, size, origin)
-        table[5] = self.sub_junctions.draw(situation, self.style[grid], uniforms[0])
+    def _add(self, grid: Ints, name: Ints, size: Ints, *others: Ints | int) -> None:
+        """A round's junctions. Until they choose otherwise, all their consumers are their own."""
+        new = slice(self.rounds[-1], self.rounds[-1] + len(grid))
+        self.grid[new], self.name[new], self.size[new] = grid, name, size
+        self.origin[new], self.parent[new], self.rank[new] = others
+        self.offspring[new], self.least[new] = size, 2
+        self.rounds.append(new.stop)
 
-        forks = table[5].nonzero()[0]
-        table = table.take(forks, axis=1)
-        at, grid, _, size, origin, branches, rest, least = table
-        situation = choices.own_consumers(size, origin, branches)
-        own = self.own_consumers.draw(situation, self.style[grid], uniforms[1][forks])
-        degree[at] = branches + own
-        at += first_index
-        rest[:], least[:] = size - own, 2
-        return degree, table
+    def _choose(self, at: Ints) -> Ints:
+        """Settles these junctions' offspring, and returns those that have sub-junctions."""
+        grid, size = self.grid[at], self.size[at]
+        uniforms = self.stream.uniforms(grid, self.name[at] + _FIRST_TWO)
+        branches, own = self.tables.offspring(size, self.origin[at], self.style[grid], uniforms)
+        self.branches[at], self.rest[at] = branches, size - own
+        forks = (branches > 0).nonzero()[0]
+        at = at[forks]
+        self.offspring[at] = (branches + own)[forks]
+        return at
 
-    def _divide(self, divisions: Ints) -> tuple[Ints, Ints]:
-        """Take the smallest branch off each division, and the last one too if only it is left."""
-        single = divisions[5] == 1
-        shared = divisions.compress(~single, axis=1)
-        _, grid, name, size, origin, branches, rest, least = shared
-        situation = choices.next_branch(self.reach, size, origin, branches, rest, least)
-        uniforms = self.stream.uniforms(grid, name + branches)
-        least[:] = self.branches.draw(situation, self.style[grid], uniforms)
-        branches -= 1
-        rest -= least
+    def _divide(self, dividing: Ints) -> Ints:
+        """Takes the smallest branch off each division, and the last one too if only it is left.
 
-        ended = branches == 1
-        last = np.concatenate((divisions.compress(single, 1), shared.compress(ended, 1)), axis=1)
-        last[7], last[5:7] = last[6], 0
-        parent, grid, name, whole, origin, rank, ahead, size = np.concatenate((shared, last), 1)
-        name = _name((name >> 2 * BITS) + ahead, size)
-        origin = choices.origin_of(whole - size, origin == ROOT)
-        return np.array([grid, name, size, origin, parent, rank]), shared.compress(~ended, 1)
+        Returns the divisions that are still open.
+        """
+        shared = dividing[(self.branches[dividing] > 1).nonzero()[0]]
+        smallest, branches, rest = self._smallest_branch(shared)
+        self.least[shared], self.branches[shared], self.rest[shared] = smallest, branches, rest
+        ended = dividing[(self.branches[dividing] == 1).nonzero()[0]]
+
+        parent, size = np.concatenate((shared, ended)), np.concatenate((smallest, self.rest[ended]))
+        start, rank = self.name[parent] >> 2 * BITS, np.zeros(len(parent), np.int64)
+        start[: len(shared)] += rest
+        rank[: len(shared)] = branches
+        origin = choices.origin_of(self.size[parent] - size, parent < self.rounds[1])
+        self._add(self.grid[parent], _name(start, size), size, origin, parent, rank)
+        return shared[(branches > 1).nonzero()[0]]
+
+    def _smallest_branch(self, at: Ints) -> tuple[Ints, Ints, Ints]:
+        """Its size, and the branches and consumers that are left after it."""
+        if not len(at):
+            return at, at, at
+        grid, branches, rest = self.grid[at], self.branches[at], self.rest[at]
+        situation = choices.next_branch(
+            self.reach, self.size[at], self.origin[at], branches, rest, self.least[at]
+        )
+        uniforms = self.stream.uniforms(grid, self.name[at] + branches)
+        size = self.branch_rule.draw(situation, self.style[grid], uniforms)
+        return size, branches - 1, rest - size
 
 
-def _name(start: Ints, size: Ints) -> Ints:
+def _name(start: Ints | int, size: Ints) -> Ints:
     """The first of a junction's positions in a stream."""
     return ((start << BITS) + size) << BITS
