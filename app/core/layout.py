@@ -48,8 +48,10 @@ class Layout:
     def max_below(self, values: Floats) -> Floats:
         """The largest of `values` in each vertex's subtree, itself included."""
         largest = values.copy()
+        np.maximum.at(largest, self.forest.up, values)
+        junctions = np.flatnonzero(~self.forest.is_leaf)
         for ancestor in self._ancestors:
-            np.maximum.at(largest, ancestor, largest.copy())
+            np.maximum.at(largest, ancestor[junctions], largest[junctions])
         return largest
 
     def count_before(self, marked: Ints) -> Ints:

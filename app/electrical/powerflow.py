@@ -53,7 +53,7 @@ def solve(wired: WiredTrees, power_va: Phasors | None = None) -> PowerFlow:
     loading[roots] = 0.0
     return PowerFlow(
         solved,
-        min_voltage_pu=-_largest(-magnitude, forest).round(4),
+        min_voltage_pu=_smallest(magnitude, forest).round(4),
         max_voltage_pu=_largest(magnitude, forest).round(4),
         cable_loading_percent=_largest(loading, forest).round(1),
         transformer_loading_percent=transformer_loading.round(1),
@@ -67,33 +67,41 @@ def _sweep(
 ) -> tuple[Bools, Phasors, Phasors]:
     """Which grids converge, and the voltages and currents. The last few go on without the rest."""
     forest, sums, base_v = wired.forest, wired.sums, wired.phase_voltage_v
-    z1, mutual = wired.branches.z1_ohm[:, None], wired.branches.mutual_ohm
+    z1, mutual = wired.branches.z1_ohm.repeat(3).reshape(-1, 3), wired.branches.mutual_ohm
     source_v = wired.each_supply(lambda supply: supply.source_pu) * base_v
-    source = (source_v[:, None] * ROTATION)[forest.tree]
-    voltage = source.copy() if voltage is None else voltage
+    source = (source_v[:, None] * ROTATION).repeat(forest.sizes, axis=0)
+    voltage = source if voltage is None else voltage
     solved, running = np.zeros(len(forest), np.bool_), np.ones(len(forest), np.bool_)
     for left in reversed(range(sweeps)):
         checkpoint()
-        current = sums.below(np.conj(power_va / voltage))
-        neutral = current[:, 0] + current[:, 1] + current[:, 2]
-        updated = source - sums.above(z1 * current + (mutual * neutral)[:, None])
-        running &= -_largest(-np.abs(updated), forest) > COLLAPSE_PU * base_v
+        drawn = power_va / voltage
+        current = sums.below(np.conj(drawn, out=drawn))
+        drop = z1 * current
+        drop += (mutual * (current[:, 0] + current[:, 1] + current[:, 2]))[:, None]
+        updated = np.subtract(source, sums.above(drop), out=drop)
+        running &= _smallest(np.abs(updated), forest) > COLLAPSE_PU * base_v
         settled = _largest(np.abs(updated - voltage), forest) < TOLERANCE_PU * base_v
         solved |= running & settled
         running &= ~settled
         if not (left and running.any()):
             break
-        going = running[forest.tree]
-        if len(going) > _SMALL_BATCH and going.mean() < _FEW:
-            rest = wired.take(np.flatnonzero(running))
+        is_going = running.repeat(forest.sizes)
+        if len(is_going) > _SMALL_BATCH and is_going.mean() < _FEW:
+            rest, going = wired.take(np.flatnonzero(running)), np.flatnonzero(is_going)
             solved[running], updated[going], current[going] = _sweep(
                 rest, power_va[going], updated[going], left
             )
             break
-        np.copyto(voltage, updated, where=going[:, None])
+        stopped = np.flatnonzero(~is_going)
+        updated[stopped] = voltage.take(stopped, axis=0)
+        voltage = updated
     return solved, updated, current
 
 
 def _largest(values: Floats, forest: Forest) -> Floats:
     """Each grid's largest value, over its vertices and the three phases."""
     return np.maximum.reduceat(values.ravel(), 3 * forest.roots)
+
+
+def _smallest(values: Floats, forest: Forest) -> Floats:
+    return np.minimum.reduceat(values.ravel(), 3 * forest.roots)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from app.electrical.powerflow import PowerFlow, solve
 from app.electrical.wired import WiredTrees
 
@@ -20,6 +22,13 @@ class Electrical:
     def warnings(self, row: int) -> list[str]:
         """What is wrong with the grid at this row of the batch, in its wiring or in operation."""
         return [*self.wired.notes.get(row, ()), *self._operating_warnings(row)]
+
+    def rows_with_warnings(self) -> list[int]:
+        flow, (low, high) = self.power_flow, VOLTAGE_BAND_PU
+        loading = np.maximum(flow.cable_loading_percent, flow.transformer_loading_percent)
+        outside = (flow.min_voltage_pu < low) | (flow.max_voltage_pu > high)
+        missing = np.flatnonzero(~flow.solved | outside | (loading > 100))
+        return sorted({*self.wired.notes, *missing.tolist()})
 
     def _operating_warnings(self, row: int) -> list[str]:
         flow, (low, high) = self.power_flow, VOLTAGE_BAND_PU

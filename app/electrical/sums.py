@@ -26,15 +26,20 @@ class TreeSums:
     """Sums of real or complex values, which have one row a vertex."""
 
     def __init__(self, layout: Layout) -> None:
-        self._first = layout.preorder
-        self._past = layout.preorder + layout.subtree_sizes
-        # The steps at which a walk round each tree enters and leaves a vertex.
-        self._enter = 2 * layout.preorder - layout.forest.generation
-        self._leave = self._enter + 2 * layout.subtree_sizes - 1
+        forest, size = layout.forest, layout.subtree_sizes
+        self._first, self._past = layout.preorder, layout.preorder + size
         self._by_place = np.empty_like(self._first)
         self._by_place[self._first] = np.arange(len(self._first))
-        self._by_step = np.empty(2 * len(self._first), np.int64)
-        self._by_step[np.concatenate((self._enter, self._leave))] = np.arange(len(self._by_step))
+
+        # A walk round the batch's junctions enters and leaves each, from step 1 on.
+        self._junctions = np.flatnonzero(size > 1)
+        before = np.append(0, np.cumsum(size[self._by_place] > 1))
+        enter = 1 + 2 * before[self._first] - forest.generation
+        leave = 2 * before[self._past[self._junctions]] - forest.generation[self._junctions]
+        steps = np.concatenate((enter[self._junctions], leave))
+        self._by_step = np.zeros(1 + len(steps), np.int64)
+        self._by_step[steps] = np.arange(len(steps))
+        self._at_parent = np.where(forest.parents < 0, 0, enter[forest.up])
 
     @staticmethod
     def of(layout: Layout) -> "TreeSums":
@@ -48,15 +53,19 @@ class TreeSums:
         terms: Ints = _to_units(values).take(self._by_place, axis=0)
         running = np.zeros((len(terms) + 1, *terms.shape[1:]), np.int64)
         np.cumsum(terms, axis=0, out=running[1:])
-        total = running.take(self._past, axis=0) - running.take(self._first, axis=0)
+        total = running.take(self._past, axis=0)
+        total -= running.take(self._first, axis=0)
         return (total * _UNIT).view(values.dtype)
 
     def above(self, values: NDArray[_Number]) -> NDArray[_Number]:
         """Along the path from the root to each vertex, both included."""
-        terms = _to_units(values)
-        running = np.concatenate((terms, -terms)).take(self._by_step, axis=0)
-        np.cumsum(running, axis=0, out=running)
-        return (running.take(self._enter, axis=0) * _UNIT).view(values.dtype)
+        total = _to_units(values)
+        if len(self._junctions):
+            terms = total.take(self._junctions, axis=0)
+            running = np.concatenate((terms, -terms)).take(self._by_step, axis=0)
+            running[0] = 0
+            total += np.cumsum(running, axis=0, out=running).take(self._at_parent, axis=0)
+        return (total * _UNIT).view(values.dtype)
 
 
 _MADE: WeakKeyDictionary[Layout, TreeSums] = WeakKeyDictionary()
@@ -64,5 +73,5 @@ _MADE: WeakKeyDictionary[Layout, TreeSums] = WeakKeyDictionary()
 
 def _to_units(values: NDArray[_Number]) -> Ints:
     scaled = np.clip(values.view(np.float64), -_LARGEST, _LARGEST)
-    scaled /= _UNIT
+    scaled *= 1 / _UNIT
     return np.rint(scaled, out=scaled).astype(np.int64)

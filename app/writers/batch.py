@@ -40,8 +40,9 @@ class Batch:
         """By index, the warnings of each grid that misses an electrical limit."""
         if self.electrical is None:
             return {}
-        found = map(self.electrical.warnings, range(len(self.forest)))
-        return {i: texts for i, texts in zip(self.indices.tolist(), found, strict=True) if texts}
+        rows = self.electrical.rows_with_warnings()
+        found = zip(self.indices[rows].tolist(), map(self.electrical.warnings, rows), strict=True)
+        return {index: texts for index, texts in found if texts}
 
     def title(self, row: int) -> str:
         """One line that says where a grid comes from."""

@@ -58,7 +58,7 @@ def draw_wiring(
         phases = assumed_phases(layout, draw, options)
         places.set_phases(np.full(len(forest.parents), THREE_PHASE))
 
-    places.size = 1.0 * forest.is_leaf
+    places.size = forest.is_leaf.astype(np.float64)
     if wiring.sizes:
         for count, law in enumerate(wiring.sizes, 1):
             vertices = leaves[places.phase_count[leaves] == count]
@@ -143,7 +143,8 @@ def _draw_cables(laws: CableLaws, table: CableTable, places: Places, draw: Draws
     if laws.worst_path or laws.worst_drop_percent:
         excess = _excess(laws, places)
         for law, _, kind in kinds:
-            vertices = np.flatnonzero(kind & (excess > 1))
+            if not len(vertices := np.flatnonzero(kind & (excess > 1))):
+                continue
             types = np.array(law.values, np.int64)
             wanted = places.ohm_per_km[vertices] / excess[vertices] ** _OVERSHOOT
             own = ohm_per_km[types]
@@ -163,7 +164,7 @@ def _excess(laws: CableLaws, places: Places) -> Floats:
     )
     if bound := laws.worst_path:
         drawn = np.maximum.reduceat(sums[:, 0], forest.roots).clip(min=1e-6)
-        allowed = drawn * np.exp(np.interp(np.log(drawn), bound.at, bound.values))
+        allowed = drawn * np.exp(bound(np.log(drawn)))
         excess = sums[:, 0] / allowed[forest.tree]
     if laws.worst_drop_percent:
         excess = np.maximum(excess, sums[:, 1] * PERCENT_PER_OHM / laws.worst_drop_percent)

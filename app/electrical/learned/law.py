@@ -8,13 +8,14 @@ with the siblings and with the parent. The value is a rising function of z.
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
 from app.core.arrays import Floats, Ints
-from app.core.forest import Forest
 from app.electrical.consumers import Draws
+from app.electrical.learned.places import Places
 
 Features = Callable[[str], Floats]
 """A named feature's value at every vertex, or for every grid if its name says so."""
@@ -28,6 +29,13 @@ class Curve:
 
     at: list[float]
     values: list[float]
+
+    def __call__(self, x: Floats) -> Floats:
+        return np.interp(x, *self._points)
+
+    @cached_property
+    def _points(self) -> tuple[Floats, Floats]:
+        return np.array(self.at, np.float64), np.array(self.values, np.float64)
 
 
 @dataclass(frozen=True)
@@ -46,35 +54,39 @@ class Law:
     """Ascending. A choice has one between each two values, and an amount one for each value."""
     values: list[float]
 
-    def choose(self, draw: Draws, purpose: str, features: Features, vertices: Ints) -> Ints:
+    def choose(self, draw: Draws, purpose: str, places: Places, vertices: Ints) -> Ints:
         """One of the values for each vertex."""
         values = np.array(self.values, np.int64)
         if len(values) == 1 or not len(vertices):
             return np.full(len(vertices), values[0])
-        return values[np.searchsorted(self.scores, self._scores(draw, purpose, features, vertices))]
+        return values[np.searchsorted(self.scores, self._scores(draw, purpose, places, vertices))]
 
-    def amounts(self, draw: Draws, purpose: str, features: Features, vertices: Ints) -> Floats:
+    def amounts(self, draw: Draws, purpose: str, places: Places, vertices: Ints) -> Floats:
         """Between the values, linear in their logarithms. A repeated value is an atom."""
-        scores = self._scores(draw, purpose, features, vertices)
+        if not len(vertices):
+            return np.zeros(0)
+        scores = self._scores(draw, purpose, places, vertices)
         return np.exp(np.interp(scores, self.scores, np.log(self.values)))
 
-    def _scores(self, draw: Draws, purpose: str, features: Features, vertices: Ints) -> Floats:
+    def _scores(self, draw: Draws, purpose: str, places: Places, vertices: Ints) -> Floats:
         forest = draw.forest
         rest = math.sqrt(1 - self.junction) * ndtri(draw(f"wiring.{purpose}", vertices))
         if self.junction:
             # In breadth-first order, siblings are neighbours.
             above = forest.up[vertices]
-            is_eldest = np.diff(above, prepend=-1) > 0
-            shared = ndtri(draw(f"wiring.{purpose}.junction", above[is_eldest]))
+            is_eldest = np.ones(len(above), np.bool_)
+            np.greater(above[1:], above[:-1], out=is_eldest[1:])
+            shared = ndtri(draw(f"wiring.{purpose}.junction", above[np.flatnonzero(is_eldest)]))
             rest += math.sqrt(self.junction) * shared[np.cumsum(is_eldest) - 1]
         if self.parent:
             rest = _inherit(rest, forest.up, vertices, self.parent)
-        whole = ndtri(draw(f"wiring.{purpose}.network", forest.roots))[forest.tree[vertices]]
-        remainder = math.sqrt(self.network) * whole + math.sqrt(1 - self.network) * rest
-        scores: Floats = (
-            _sum(self.terms, features, forest, vertices)
-            + np.exp(_sum(self.spread, features, forest, vertices)) * remainder
-        )
+        remainder = math.sqrt(1 - self.network) * rest
+        if self.network:
+            whole = ndtri(draw(f"wiring.{purpose}.network", forest.roots))
+            remainder += (math.sqrt(self.network) * whole)[forest.tree[vertices]]
+        if self.spread:
+            remainder *= np.exp(_sum(self.spread, places, vertices))
+        scores: Floats = _sum(self.terms, places, vertices) + remainder
         return scores
 
 
@@ -82,13 +94,14 @@ def is_of_grid(feature: str) -> bool:
     return feature.startswith("grid_")
 
 
-def _sum(curves: Mapping[str, Curve], features: Features, forest: Forest, vertices: Ints) -> Floats:
+def _sum(curves: Mapping[str, Curve], places: Places, vertices: Ints) -> Floats:
+    forest = places.forest
     of_grids, total = np.zeros(len(forest)), np.zeros(len(vertices))
     for name, curve in sorted(curves.items()):
         if is_of_grid(name):
-            of_grids += np.interp(features(name), curve.at, curve.values)
+            of_grids += curve(places(name))
         else:
-            total += np.interp(features(name)[vertices], curve.at, curve.values)
+            total += places.through(curve, name, vertices)
     return total + of_grids[forest.tree[vertices]]
 
 

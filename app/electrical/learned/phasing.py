@@ -34,7 +34,7 @@ class Phasing:
         way = np.searchsorted(bounds, draw("wiring.phasing", vertices))
         # Three ways take the turn that was drawn for another vertex.
         root = forest.roots[forest.tree[vertices]]
-        owner = np.choose(way, [root, forest.up[vertices], root, vertices])
+        owner = np.where(way == 3, vertices, np.where(way == 1, forest.up[vertices], root))
         turns = np.zeros(len(counts), np.int64)
         turns[vertices] = 3 * draw("wiring.turn", owner)
         for count in (1, 2) if self.rotating else ():
@@ -64,7 +64,7 @@ def fit_phasing(layout: Layout, phases: Ints, known: Bools) -> Phasing:
     )
     own_squares = np.abs(actual) ** 2
     squares = sums.below(own_squares)
-    groups = ~forest.is_leaf & (sums.below(1.0 * (counts < 3)) > 1)
+    groups = ~forest.is_leaf & (sums.below((counts < 3).astype(np.float64)) > 1)
     if not groups.any():
         return Phasing(0.0, 0.0, 0.0)
     of_siblings = np.zeros(len(squares), np.complex128)

@@ -13,6 +13,15 @@ from app.electrical.consumers import ON_PHASE
 from app.electrical.sums import TreeSums
 
 
+@dataclass(frozen=True, eq=False)
+class Stepped:
+    """A feature that follows from a count, so that a curve is worked out once for each value."""
+
+    values: Floats
+    steps: Ints
+    """For each vertex, an index into `values`."""
+
+
 @dataclass(eq=False)
 class Places:
     """A batch of trees, and as much of its wiring as is settled. One entry a vertex.
@@ -29,9 +38,20 @@ class Places:
     """Whether this is a consumer on its junction's own bus, with no cable to itself."""
     lengths_m: Floats = field(init=False)
     ohm_per_km: Floats = field(init=False)
-    _features: dict[str, Floats] = field(default_factory=dict)
+    _features: dict[str, Floats | Stepped] = field(default_factory=dict)
 
     def __call__(self, name: str) -> Floats:
+        feature = self._feature(name)
+        return feature.values[feature.steps] if isinstance(feature, Stepped) else feature
+
+    def through(self, curve: Callable[[Floats], Floats], name: str, vertices: Ints) -> Floats:
+        """`curve` of a feature at these vertices."""
+        feature = self._feature(name)
+        if isinstance(feature, Stepped):
+            return curve(feature.values)[feature.steps[vertices]]
+        return curve(feature[vertices])
+
+    def _feature(self, name: str) -> Floats | Stepped:
         if name not in self._features:
             self._features[name] = FEATURES[name](self)
         return self._features[name]
@@ -42,8 +62,10 @@ class Places:
 
     def set_phases(self, phases: Ints) -> None:
         """From each consumer's index into PHASES."""
-        in_use = 1.0 * (ON_PHASE[phases] & self.forest.is_leaf[:, None])
-        self.phase_count = (TreeSums.of(self.layout).below(in_use) > 0).sum(axis=1)
+        in_use = ON_PHASE.take(phases, axis=0).astype(np.float64)
+        in_use[np.flatnonzero(~self.forest.is_leaf)] = 0.0
+        a, b, c = (TreeSums.of(self.layout).below(in_use) > 0).T
+        self.phase_count = a.astype(np.int64) + b + c
 
     @cached_property
     def is_shared_service(self) -> Bools:
@@ -62,14 +84,19 @@ class Places:
 
     def offspring_with(self, marked: Bools) -> Ints:
         forest = self.forest
-        return np.bincount(forest.up[marked & (forest.parents >= 0)], minlength=len(marked))
+        offspring = np.flatnonzero(marked & (forest.parents >= 0))
+        return np.bincount(forest.up[offspring], minlength=len(marked))
 
-    def grid_mean(self, values: Floats, among: Bools) -> Floats:
+    @cached_property
+    def own_consumers(self) -> Ints:
+        return self.offspring_with(self.forest.is_leaf)
+
+    def grid_mean(self, values: Floats | Ints | Bools, among: Bools) -> Floats:
         """For each grid, over these of its vertices; 0 where it has none."""
-        forest = self.forest
-        tree = forest.tree[among]
+        forest, vertices = self.forest, np.flatnonzero(among)
+        tree = forest.tree[vertices]
         counts = np.bincount(tree, minlength=len(forest)).clip(min=1)
-        means: Floats = np.bincount(tree, values[among], len(forest)) / counts
+        means: Floats = np.bincount(tree, values[vertices], len(forest)) / counts
         return means
 
     def worst_path(self, of_edges: Floats) -> Floats:
@@ -79,6 +106,15 @@ class Places:
 
 def _log(values: Floats | Ints, least: float = 1.0) -> Floats:
     return np.log(np.maximum(values, least))
+
+
+def _stepped(counts: Ints | Bools, value: Callable[[Floats], Floats] = np.asarray) -> Stepped:
+    steps = counts.astype(np.int64, copy=False)
+    return Stepped(value(np.arange(steps.max(initial=0) + 1.0)), steps)
+
+
+def _path_edges(p: Places) -> Ints:
+    return p.layout.max_below(p.forest.generation.astype(np.float64)).astype(np.int64)
 
 
 def _of_parent_main(p: Places, values: Floats) -> Floats:
@@ -95,24 +131,24 @@ def _size_below(p: Places) -> Floats:
     return _log(TreeSums.of(p.layout).below(p.size) / p.layout.consumers_below, 0.01)
 
 
-FEATURES: dict[str, Callable[[Places], Floats]] = {
+FEATURES: dict[str, Callable[[Places], Floats | Stepped]] = {
     "grid_consumers": lambda p: _log(p.forest.consumers),
-    "grid_depth": lambda p: _log(p.grid_mean(1.0 * p.forest.generation, p.forest.is_leaf)),
+    "grid_depth": lambda p: _log(p.grid_mean(p.forest.generation, p.forest.is_leaf)),
     "grid_feeders": lambda p: _log(p.forest.offspring[p.forest.roots]),
-    "consumers_below": lambda p: _log(p.layout.consumers_below),
+    "consumers_below": lambda p: _stepped(p.layout.consumers_below, _log),
     "share_below": lambda p: p.layout.consumers_below / p.forest.consumers[p.forest.tree],
-    "generation": lambda p: _log(p.forest.generation),
-    "at_busbar": lambda p: 1.0 * (p.forest.generation == 1),
-    "path_edges": lambda p: p.layout.max_below(p("generation")),
-    "own_consumers": lambda p: np.log1p(p.offspring_with(p.forest.is_leaf)),
-    "junction_consumers": lambda p: p("own_consumers")[p.forest.up],
-    "at_end": lambda p: 1.0 * (p.offspring_with(~p.forest.is_leaf) == 0)[p.forest.up],
-    "phases": lambda p: 1.0 * p.phase_count,
+    "generation": lambda p: _stepped(p.forest.generation, _log),
+    "at_busbar": lambda p: _stepped(p.forest.generation == 1),
+    "path_edges": lambda p: _stepped(_path_edges(p), _log),
+    "own_consumers": lambda p: _stepped(p.own_consumers, np.log1p),
+    "junction_consumers": lambda p: _stepped(p.own_consumers[p.forest.up], np.log1p),
+    "at_end": lambda p: _stepped((p.own_consumers == p.forest.offspring)[p.forest.up]),
+    "phases": lambda p: _stepped(p.phase_count),
     "grid_phases": lambda p: p.grid_mean(p("phases"), p.forest.is_leaf),
     "size": _size_below,
     "attached_share": lambda p: p.offspring_with(p.attached) / p.forest.offspring.clip(min=1),
     "junction_attached": lambda p: p("attached_share")[p.forest.up],
-    "grid_attached": lambda p: p.grid_mean(1.0 * p.attached, p.forest.is_leaf),
+    "grid_attached": lambda p: p.grid_mean(p.attached, p.forest.is_leaf),
     "parent_length": lambda p: _of_parent_main(p, _log(p.lengths_m)),
     "grid_main_length": lambda p: p.grid_mean(_log(p.lengths_m), p.is_main),
     "length": lambda p: _log(p.lengths_m),
