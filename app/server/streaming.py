@@ -1,4 +1,4 @@
-"""Sends a simulation's output, making each piece only when the client has taken the last."""
+"""Sends a simulation's output, and makes one piece ahead of the client, but no more."""
 
 import asyncio
 import logging
@@ -34,14 +34,22 @@ class StreamedOutput(Response):
             chunk: bytes | None = self._output.first
             try:
                 while chunk is not None:
-                    await self._send(send, chunk)
-                    chunk = await self._work.run(lambda: next(self._rest, None))
+                    chunk = await self._send_and_make_next(send, chunk)
             except GridgroveError as error:
                 _log.warning("A stream failed midway (%s)", error.problems[0].type)
                 if self._output.failure:
                     await self._send(send, self._output.failure(error_json(error.problems)))
                 return
             await send({"type": "http.response.body"})
+
+    async def _send_and_make_next(self, send: Send, chunk: bytes) -> bytes | None:
+        making = asyncio.create_task(self._work.run(lambda: next(self._rest, None)))
+        try:
+            await self._send(send, chunk)
+            return await making
+        finally:
+            if not making.cancel() and not making.cancelled():
+                making.exception()  # or asyncio would log it, if the client left first
 
     async def _send(self, send: Send, chunk: bytes) -> None:
         for start in range(0, len(chunk), _PIECE_BYTES):

@@ -28,15 +28,17 @@ class StreamFormat:
 
 
 def write_ndjson(batch: Batch) -> bytes:
-    indices = batch.indices.tolist()
     if batch.electrical is not None:
         grids = zip(batch.forest, wired_grids(batch), strict=True)
         return b"".join(_dumps(_wired(parents, grid)) + b"\n" for parents, grid in grids)
-    numbers = _dumps(batch.forest.parents)[1:-1].split(b",-1")  # only a root's parent is -1
-    numbers[0] = numbers[0][2:]
-    fields: list[int | bytes] = [0] * (2 * len(indices))
-    fields[0::2], fields[1::2] = indices, numbers
-    return b'{"index":%d,"parents":[-1%b]}\n' * len(indices) % tuple(fields)
+    if not len(batch.forest):
+        return b""
+    # Only a root's parent is negative, so each minus sign begins a grid, and ends the one before.
+    text = bytearray(_dumps(batch.forest.parents))
+    characters = np.frombuffer(text, np.uint8)
+    characters[np.flatnonzero(characters == ord("-")) - 1] = ord("]")
+    lines = bytes(text).replace(b"-", b'}\n{"index":%d,"parents":[-')[3:] + b"}\n"
+    return lines % tuple(batch.indices.tolist())
 
 
 def _wired(parents: Ints, grid: WiredGrid) -> dict[str, object]:
