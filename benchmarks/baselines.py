@@ -8,6 +8,7 @@ import numpy as np
 from fastapi import FastAPI
 
 from app.core.igwt.model import Igwt
+from app.core.randomness import STEP, mix, to_uniform
 from app.services.presets import PRESETS
 
 
@@ -62,6 +63,12 @@ class TunedLoop(PlainLoop):
         while product > math.exp(-self.rate[0]):
             count, product = count + 1, product * self.uniform()
         return count
+
+
+def uniforms(count: int) -> int:
+    """About this many, in pieces that fit the processor's cache, which is the fastest way."""
+    counters = np.arange(2**15, dtype=np.uint64)
+    return sum(len(to_uniform(mix(counters * STEP))) for _ in range(0, count, len(counters)))
 
 
 empty_app = FastAPI()

@@ -3,19 +3,21 @@
 import asyncio
 import itertools
 import json
+import socket
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
 import httpx
 import numpy as np
 
-from benchmarks.baselines import PlainLoop, TunedLoop
+from benchmarks.baselines import PlainLoop, TunedLoop, uniforms
 from benchmarks.measure import ROOT, Report, rates
 from benchmarks.server import Server, connect, serve
 
 EMPTY = ("uvicorn", "benchmarks.baselines:empty_app", "--no-access-log")
+FLOOR_GRIDS = 300_000
 Call = Callable[[int], tuple[str, object]]
 
 
@@ -26,8 +28,27 @@ def stream(server: Server, count: int) -> int:
         return sum(piece.count(b"\n") for piece in response.iter_raw())
 
 
+def floor(text: bytes, vertices: int) -> int:
+    """What a stream cannot do without: a uniform for each vertex, and its bytes over loopback."""
+    uniforms(vertices)
+    with (
+        socket.create_server(("127.0.0.1", 0)) as listener,
+        socket.create_connection(listener.getsockname()) as sender,
+        listener.accept()[0] as receiver,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        pool.submit(sender.sendall, text)
+        missing, buffer = len(text), bytearray(2**20)
+        while missing:
+            missing -= receiver.recv_into(buffer)
+    return FLOOR_GRIDS
+
+
 def streaming(report: Report, server: Server) -> None:
+    body = {"count": FLOOR_GRIDS, "seed": 1, "format": "ndjson"}
+    text = httpx.post(f"http://127.0.0.1:{server.port}/simulate", json=body, trust_env=False).read()
     contenders = {
+        "floor": partial(floor, text, vertices=text.count(b",")),
         "plain": partial(PlainLoop().ndjson, 20_000),
         "tuned": partial(TunedLoop().ndjson, 20_000),
         "ours": partial(stream, server, 10**6),
@@ -35,9 +56,10 @@ def streaming(report: Report, server: Server) -> None:
     found, peak = rates(contenders, clock=time.perf_counter), server.peak_megabytes()
     for loop in "plain", "tuned":
         report.row(f"The {loop} Python loop with json.dumps", f"{found[loop]:,.0f} grids/s")
-    plain, tuned = (found["ours"] / found[loop] for loop in ("plain", "tuned"))
-    figure = f"{found['ours']:,.0f} grids/s, {plain:.1f}×, {tuned:.1f}×"
-    report.row("NDJSON over HTTP", figure, "8× the plain loop", plain >= 8)
+    report.row("The floor: the uniforms and the bytes", f"{found['floor']:,.0f} grids/s")
+    ratio, distance = found["ours"] / found["tuned"], found["floor"] / found["ours"]
+    figure = f"{found['ours']:,.0f}/s, {ratio:.1f}×, floor {distance:.0f}×"
+    report.row("NDJSON over HTTP", figure, "10× the tuned loop", ratio >= 10)
     report.row("Server's peak memory, a million grids", f"{peak:.0f} MB", "< 300 MB", peak < 300)
 
 

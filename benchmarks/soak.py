@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 
 from benchmarks.measure import ROOT, Report
-from benchmarks.server import Server, connect, serve
+from benchmarks.server import Server, connect, meter_readings, serve, wired_examples
 
 CLIENTS = 64
 Request = tuple[str, object]
@@ -29,6 +29,12 @@ def mixed_requests() -> dict[str, list[Request]]:
     def simulate(**fields: object) -> list[Request]:
         return [("/simulate", {"model": m, "seed": s, **fields}) for m in models for s in range(4)]
 
+    def learned(**fields: object) -> list[Request]:
+        presets = ["brazil-lv-2", "france-lv-2", "spain-lv-2"]
+        return [("/simulate", {"model": m, "seed": 1, **fields}) for m in presets]
+
+    weak, sunny = {"min_voltage_pu": {"max": 0.95}}, {"pv_share": 0.3, "ev_share": 0.2}
+    totals = [[1, 2 + n % 3, 4 + n % 5, 2 * (n % 4) + 2] for n in range(30)]
     return {
         "url": [(f"/models/{model}/grids/1/{n}", None) for model in models for n in range(100)],
         "inline": [("/simulate", {"model": model, "seed": 1, "count": 5}) for model in inline],
@@ -38,6 +44,23 @@ def mixed_requests() -> dict[str, list[Request]]:
         "moments": [("/moments", {"model": m, "distribution_up_to": 200}) for m in models],
         "fit": [("/fit", {"networks": networks[n:], "spec": spec}) for n in range(4)],
         "check": [("/check", {"networks": networks, "runs": 1000, "seed": s}) for s in range(4)],
+        "learned": learned(count=10, details=True) + learned(count=5, format="matpower"),
+        "summary": learned(count=200, format="summary", hosting_capacity=True),
+        "finding": learned(count=3, where=weak) + learned(count=2, weakest_of=200),
+        "over time": learned(consumers=40, profiles={"days": 3}, electrical=sunny),
+        "demand": [
+            *(("/profiles", {"homes": 50, "seed": 1, "format": f}) for f in ("json", "csv")),
+            ("/profiles/fit", meter_readings(10, 24 * 14)),
+        ],
+        "uploads": [
+            ("/networks/read", wired_examples(format="opendss", seed=1)),
+            ("/fit/files", wired_examples(spec=spec)),
+            ("/check/files", wired_examples(spec=spec, holdout=True, runs=200, seed=1)),
+        ],
+        "from less": [
+            ("/fit", {"totals": totals, "spec": spec}),
+            ("/fit", {"sizes": [*range(5, 200, 3)], "base": "brazil-lv-2"}),
+        ],
         "wrong": [("/fit", {"networks": [{"parents": [0]}]}), ("/models/none", None)],
     }
 
@@ -59,6 +82,8 @@ async def soak(report: Report, server: Server, seconds: float) -> None:
                 request = choose.choice(choose.choice(list(kinds.values())))
                 answer = await connection.call(*request)
                 right = answer == expected[id(request)]
+                if not right and answer[0] != 503:
+                    print(f"{request[0]} gave {answer[0]}: {answer[1][:200]!r}")
                 tally["right" if right else {500: "500", 503: "busy"}.get(answer[0], "wrong")] += 1
 
     clients = asyncio.gather(*(client(random.Random(n)) for n in range(CLIENTS)))
