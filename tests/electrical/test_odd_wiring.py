@@ -107,3 +107,17 @@ def test_a_figure_in_the_wrong_unit_is_warned_of():
     resistance, rating = learn_wiring(real, WiringOptions()).warnings[:2]
     assert "2 cable(s) have a resistance that is hard to believe, such as 0.0006 Ω/km" in resistance
     assert "0.4 kVA" in rating
+
+
+def test_kilometres_and_kilovolts_are_warned_of_and_spoil_no_peak():
+    def learned(metres, voltage_v):
+        fields = {"parents": star(4), "lengths_m": [0, *[metres] * 4], "cables": [None, *"cccc"]}
+        fields |= {"cable_types": {"c": {"r1_ohm_per_km": 0.6}}}
+        fields |= {"transformer": {"kva": 100, "voltage_v": voltage_v}}
+        data = service.from_json([NetworkInput.model_validate(fields)], CleaningOptions(), SETTINGS)
+        return learn_wiring(data.real, WiringOptions())
+
+    assert "If the lengths are in km" in learned(0.02, 400).warnings[0]
+    assert "such as 0.4 V" in learned(20, 0.4).warnings[0]
+    assert learned(20, 0.4).document.defaults.peak_kw == learned(20, 400).document.defaults.peak_kw
+    assert "only 1 network(s)" in learned(20, 400).warnings[0]

@@ -14,7 +14,7 @@ from app.electrical.learned.peak import LoadMeaning
 from app.electrical.options import Options
 from app.electrical.real.networks import UNKNOWN, RealNetworks
 
-_MOSTLY = 0.5
+_MOSTLY, _FEW_NETWORKS = 0.5, 10
 
 
 @dataclass(frozen=True)
@@ -154,6 +154,11 @@ def doubts(networks: RealNetworks) -> list[str]:
         ),
     ]
     warnings = []
+    if 0 < (count := networks.has_resistances.sum()) < _FEW_NETWORKS and networks.has_cables:
+        warnings.append(
+            f"The cables rest on only {count} network(s), so grids may be far weaker or stronger "
+            "than yours. Compare them with a check, or borrow a preset's wiring."
+        )
     for what, values, unit, outcome in columns:
         if is_placeholder(values := values[~np.isnan(values)]):
             warnings.append(

@@ -18,6 +18,11 @@ from app.electrical.real.networks import RealNetworks
 
 RANGES = {"voltage_v": (190, 1000), "medium_voltage_kv": (3, 36), "frequency_hz": (45, 65)}
 """A value outside its range cannot be a default, as no request could ask for it."""
+_WORDS = {
+    "voltage_v": "low voltage (V)",
+    "medium_voltage_kv": "medium voltage (kV)",
+    "frequency_hz": "frequency",
+}
 
 
 @dataclass(frozen=True)
@@ -72,12 +77,12 @@ def _commonest(networks: RealNetworks, name: str) -> tuple[float | None, list[st
     value, (least, most) = max(votes, key=lambda value: (votes[value], value)), RANGES[name]
     if not least <= value <= most:
         return None, [
-            f"The networks' {name} is {value:g}, outside {least} to {most}, so the model keeps the "
-            "usual default. Voltages are line to line."
+            f"The networks' {_WORDS[name]} is {value:g}, outside {least} to {most}, so the "
+            "model keeps the usual default. Voltages are line to line."
         ]
     if votes[value] < 0.9 * votes.total():
         return value, [
-            f"The networks differ in {name}. The model takes {value:g}, which "
+            f"The networks differ in {_WORDS[name]}. The model takes {value:g}, which "
             f"{votes[value] / votes.total():.0%} of the consumers have. Fit them apart to "
             "keep both."
         ]

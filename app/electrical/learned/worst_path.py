@@ -17,38 +17,42 @@ from app.electrical.options import Options
 from app.electrical.real.networks import RealNetworks
 from app.electrical.statistics import FEWEST_CONSUMERS, electrical_statistics
 
-_FEWEST_NETWORKS = 10
+_FEWEST_RUNS, _NETWORKS_FOR_BANDS = 10, 10
 _TRIAL_VERTICES, _TRIAL_GRIDS = 60_000, 1_000
 _BANDS = 4
 
 
 def fit_worst_drop(networks: RealNetworks) -> float | None:
-    """The largest among the networks, rounded up to one digit."""
+    """The largest of n networks, times 1 + 1/n for those not seen, rounded up to one digit."""
     drops = networks.statistics["worst_drop_percent"]
-    if (drops > 0).sum() < _FEWEST_NETWORKS:
+    if not (count := (drops > 0).sum()):
         return None
-    return float(Context(prec=1, rounding=ROUND_UP).create_decimal(str(np.nanmax(drops))))
+    largest = np.nanmax(drops) * (1 + 1 / count)
+    return float(Context(prec=1, rounding=ROUND_UP).create_decimal(str(largest)))
 
 
 def fit_worst_path(wiring: Wiring, networks: RealNetworks) -> Curve | None:
-    """In each quarter of the networks by largest resistance, the real over the drawn."""
+    """In each quarter of the networks by largest resistance, the real over the drawn.
+
+    A few networks are taken all together.
+    """
     forest = networks.forest
     usable = np.flatnonzero(networks.has_resistances & (forest.consumers >= FEWEST_CONSUMERS))
-    if len(usable) < _FEWEST_NETWORKS:
+    if not len(usable):
         return None
     name = "largest_resistance_ohm"
     real = networks.statistics[name][usable]
     trees = _in_fixed_order(forest, usable)
-    runs = max(min(int(_TRIAL_VERTICES / trees.sizes.mean()), _TRIAL_GRIDS), _FEWEST_NETWORKS)
+    runs = max(min(int(_TRIAL_VERTICES / trees.sizes.mean()), _TRIAL_GRIDS), _FEWEST_RUNS)
     runs = runs if runs < len(trees) else runs - runs % len(trees)
     trees = trees.take((2 * np.arange(runs) + 1) * len(trees) // (2 * runs))
     drawn = electrical_statistics(draw_wiring(wiring, trees, 0, np.arange(runs), Options()))[name]
     if not (real.any() and drawn.any()):
         return None
+    bands = _BANDS if len(usable) >= _NETWORKS_FOR_BANDS else 1
     levels = (np.arange(8 * _BANDS) + 0.5) / (8 * _BANDS)
     wanted, got = (
-        np.log(np.quantile(x[x > 0], levels)).reshape(_BANDS, -1).mean(axis=1)
-        for x in (real, drawn)
+        np.log(np.quantile(x[x > 0], levels)).reshape(bands, -1).mean(axis=1) for x in (real, drawn)
     )
     at, first = np.unique(got.round(2) + 0.0, return_index=True)
     factors = np.minimum(wanted - got, 0)[first].round(2) + 0.0

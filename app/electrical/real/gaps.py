@@ -45,6 +45,16 @@ def assumptions_made(networks: RealNetworks, options: Options) -> list[str]:
             "one that suits their resistance",
         ),
         (networks_without("kva"), "network(s) have no transformer", "one by the planning rule"),
+        (
+            sum(bool(t.kva) and not t.uk_percent for t in given.transformers),
+            "transformer(s) have no impedance",
+            "the catalogue's",
+        ),
+        (
+            sum(bool(t.kva) and t.load_loss_w is None for t in given.transformers),
+            "transformer(s) have no load loss",
+            "the catalogue's as a part of their impedance",
+        ),
         (networks_without("voltage_v"), "network(s) have no voltage", f"{options.voltage_v:g} V"),
         (
             networks_without("frequency_hz"),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.core.errors import quoted
-from app.electrical.real.networks import RealNetworks
+from app.electrical.real.networks import LOW_VOLTAGE_V, RealNetworks
 
 
 def implausible_figures(networks: RealNetworks) -> list[str]:
@@ -12,7 +12,14 @@ def implausible_figures(networks: RealNetworks) -> list[str]:
     likest, of_edges, each = edges.likest[laid], forest.tree[laid], np.arange(len(forest))
     ratings = np.array([data.rating_a or np.nan for data in given.cables])[given.cable]
     uk = np.array([data.uk_percent or np.nan for data in given.transformers])
+    volts = np.array([data.voltage_v or np.nan for data in given.transformers])
     warnings = []
+    metres = edges.length_m[edges.has_length & (edges.length_m > 0)]
+    if len(metres) and np.quantile(metres, 0.95) < 1:
+        warnings.append(
+            "Nearly every edge is shorter than 1 m, which counts as no cable. If the "
+            "lengths are in km, say so, or give them in metres."
+        )
     for what, unit, values, trees, least, most in (
         (
             "cable(s) have a resistance",
@@ -25,6 +32,7 @@ def implausible_figures(networks: RealNetworks) -> list[str]:
         ("cable(s) have a rating", "A", ratings, forest.tree[given.vertex], 3, 1e6),
         ("edge(s) have a length", "m", given.length_m, forest.tree[given.vertex], 0, 10_000),
         ("transformer(s) have a rating", "kVA", networks.kva, each, 2, 20_000),
+        ("transformer(s) have a low voltage", "V", volts, each, *LOW_VOLTAGE_V),
         ("transformer(s) have an impedance", "%", uk, each, 0.5, 20),
     ):
         if len(odd := np.flatnonzero((values < least) | (values > most))):

@@ -36,6 +36,8 @@ from app.electrical.wired import WiredTrees, link_cables
 UNKNOWN = -1
 LINK_M = 0.1
 """An edge with no impedance, or a shorter one, becomes this much cable, so that it solves."""
+LOW_VOLTAGE_V = 50, 1500
+"""A voltage outside this range is in the wrong unit, and is not used."""
 _MOSTLY = 0.9
 """A network counts as having lengths, or resistances, if this share of its edges do."""
 
@@ -144,7 +146,7 @@ class RealNetworks:
         return WiredTrees(layout, lengths_m, table, cable, supplies, supply, consumers)
 
     def _planning_options(self, options: Options) -> Options:
-        voltages = [data.voltage_v for data in self.cleaned.wiring.transformers if data.voltage_v]
+        voltages = [v for data in self.cleaned.wiring.transformers if (v := _low_voltage(data))]
         return options.with_defaults({"voltage_v": float(np.median(voltages))} if voltages else {})
 
     def _with_leads(self) -> tuple[Forest, Ints]:
@@ -194,8 +196,14 @@ class RealNetworks:
         return mostly & ((edges > 0) | (mostly & (edges > 0)).any())
 
 
+def _low_voltage(data: TransformerData) -> float | None:
+    least, most = LOW_VOLTAGE_V
+    return data.voltage_v if least <= (data.voltage_v or 0) <= most else None
+
+
 def _supply(data: TransformerData, planned: Supply | None, options: Options) -> Supply:
-    stated = {name: getattr(data, name) for name in ("voltage_v", "medium_voltage_kv", "source_pu")}
+    stated = {name: getattr(data, name) for name in ("medium_voltage_kv", "source_pu")}
+    stated["voltage_v"] = _low_voltage(data)
     stated["frequency_hz"] = data.frequency_hz and (60 if data.frequency_hz > 55 else 50)
     own = options.with_defaults({name: value for name, value in stated.items() if value})
     if planned and not data.kva:

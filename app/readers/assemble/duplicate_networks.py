@@ -68,7 +68,9 @@ def warn_of_copies(files: list[File]) -> None:
     """A backup, or one grid in two scenarios. Both count, as only the user can tell."""
     first: dict[object, File] = {}
     for file in files if len(files) > 1 else ():
-        marks: list[object] = [file.data] if file.networks else []
+        # A master script is the same in every folder, whatever the lines that it redirects to.
+        sizes = tuple(len(network.sources) for network in file.networks)
+        marks: list[object] = [(file.data, sizes)] if file.networks else []
         marks += [
             (*network.sources, *network.targets)
             for network in file.networks
