@@ -29,8 +29,8 @@ from app.readers.open.sheets import Sheet, open_sheets
 from app.readers.open.text import head
 
 KNOWN = (
-    "CSV, xlsx, xls, OpenDSS, GraphML, GeoJSON, a shapefile, a GeoPackage, or the JSON of "
-    "pandapower, power-grid-model, networkx or gridgrove"
+    "CSV, xlsx, xls, ods, OpenDSS, a MATPOWER case, GraphML, GeoJSON, a shapefile, a GeoPackage, "
+    "or the JSON of pandapower, power-grid-model, Roseau Load Flow, networkx or gridgrove"
 )
 
 _FILE_SETS: list[FileSetReader] = [
@@ -128,12 +128,11 @@ def _together(sheets: list[Sheet]) -> list[list[Sheet]]:
 
 def _read_sheets(sheets: list[Sheet], context: ReadContext) -> list[Table]:
     """As a tool's export if they are one, and whatever is left as ordinary tables."""
-    by_title = {sheet.title.casefold(): sheet for sheet in reversed(sheets)}
     for name, matches, read in tool_exports.SHEETS_FORMATS:
+        by_title = {sheet.title.casefold(): sheet for sheet in reversed(sheets)}
         if matches(by_title):
             rest = {*(read(by_title, context) or ()), *set(sheets).difference(by_title.values())}
             for sheet in set(sheets) - rest:
                 sheet.file.format = name
             sheets = [sheet for sheet in sheets if sheet in rest]
-            break
     return [table_in(sheet, context) for sheet in sheets]

@@ -4,7 +4,6 @@ Up to version 1.5 a table is {column: {index: value}}. Later ones wrap it as {"_
 "DataFrame", "_object": text}, and from 1.6.1 the network is wrapped in the same way.
 """
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,13 +15,12 @@ from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import File, ReadContext
 from app.readers.interpret import pandapower_ratings as ratings
 from app.readers.interpret.nameplates import positive
+from app.readers.interpret.tools.simbench import APPLIANCE_PROFILE
 from app.readers.interpret.units import length_or_nan
 from app.readers.open.documents import as_list, as_object, flag, identifier, number, parse
 
 _WINDINGS = {"trafo": ("t", ["hv", "lv"]), "trafo3w": ("t3", ["hv", "mv", "lv"])}
 _MOST_COLUMNS = 100
-_APPLIANCE_PROFILE = re.compile(r"(?:HLS|APLS|Air|Soil)_")
-"""SimBench's chargers and heat pumps."""
 
 
 def matches(document: Any) -> bool:
@@ -207,7 +205,7 @@ class _Net:
                         bus,
                         ratings.load(row.cells, is_balanced=table == "load"),
                         name=row.name,
-                        is_appliance=bool(_APPLIANCE_PROFILE.match(str(row.cells.get("profile")))),
+                        is_appliance=bool(APPLIANCE_PROFILE.match(str(row.cells.get("profile")))),
                     )
 
     def terminal(self, bus: str) -> Terminal:
