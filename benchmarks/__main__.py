@@ -6,8 +6,8 @@ import subprocess
 import sys
 
 NAMES = [
-    *("sampling", "fitting", "realism", "wiring", "wiring_realism"),
-    *("reading", "tables", "gis", "solvers", "exports", "summaries", "jobs"),
+    *("sampling", "fitting", "incomplete_data", "realism", "wiring", "wiring_realism"),
+    *("reading", "tables", "gis", "tool_exports", "solvers", "exports", "summaries", "jobs"),
     *("demand", "demand_realism", "pv_and_charging", "days"),
     *("serving", "limits", "soak"),
 ]
