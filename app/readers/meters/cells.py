@@ -13,7 +13,8 @@ from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.readers.context import Allowance
 from app.readers.meters.layout import Layout
-from app.readers.meters.words import MISSING
+from app.readers.meters.options import Unit
+from app.readers.meters.words import KILO, MISSING, split_unit
 from app.readers.open.numbers import GROUPED, any_number, parse_number
 from app.readers.open.sheet import Number, Row
 
@@ -98,14 +99,37 @@ class _Numbers:
         cells = [row[at] for _, row in chunk for at in columns]
         if self._layout.sheet.separator is None:
             cells = [f"={cell}" if isinstance(cell, Number) else cell for cell in cells]
-        known = {cell: self._number(cell) for cell in set(cells)}
+        split = {cell: split_unit(cell) for cell in set(cells)}
+        known = {cell: self._number(text) for cell, (text, _) in split.items()}
         if bad := {cell for cell, number in known.items() if number is None}:
             places = [at for at, cell in enumerate(cells) if cell in bad]
             if not self._bad:
                 self._first_bad = chunk[places[0] // len(columns)][0], cells[places[0]]
             self._bad += len(places)
         numbers = {cell: math.nan if number is None else number for cell, number in known.items()}
-        return map(numbers.__getitem__, cells)
+        units = {cell: unit for cell, (_, unit) in split.items() if unit and cell not in bad}
+        if not units or self._layout.unit is not None:
+            return map(numbers.__getitem__, cells)
+        return (
+            numbers[cell] * self._scale(units[cell], at % len(columns), chunk[at // len(columns)])
+            if cell in units
+            else numbers[cell]
+            for at, cell in enumerate(cells)
+        )
+
+    def _scale(self, unit: Unit, value: int, row: Row) -> float:
+        """From a cell's unit to its column's, which is that of the header or of the first cell."""
+        layout, sheet = self._layout, self._layout.sheet
+        at = 0 if layout.day_seconds else value
+        layout.units[at] = usual = layout.units[at] or unit
+        if unit.endswith("h") != usual.endswith("h"):
+            raise sheet.file.error(
+                f"{quoted(row[1][layout.values[value]])} is in {unit}, but its column is in "
+                f"{usual}. Give a column either power or energy.",
+                "unit",
+                *sheet.place(row[0]),
+            )
+        return KILO[unit] / KILO[usual]
 
     def report(self, cells: int) -> None:
         sheet, (number, cell) = self._layout.sheet, self._first_bad
@@ -122,8 +146,7 @@ class _Numbers:
                 f"{quoted(cell)} in row {number:,}."
             )
 
-    def _number(self, cell: str) -> float | None:
-        text = cell.strip()
+    def _number(self, text: str) -> float | None:
         if text.lower() in MISSING:
             return math.nan
         if text[0] == "=":  # which marks what a workbook stores as a number
@@ -138,8 +161,10 @@ class _Numbers:
         """That of the first reading which only one decimal mark makes sense of."""
         layout = self._layout
         for _, row in _body(layout):
-            for cell in (row[at].strip() for at in layout.values):
-                if isinstance(cell, Number) or cell.isdigit() or GROUPED.fullmatch(cell):
+            for cell in (
+                split_unit(row[at])[0] for at in layout.values if not isinstance(row[at], Number)
+            ):
+                if cell.isdigit() or GROUPED.fullmatch(cell):
                     continue
                 marks = [mark for mark in ".," if parse_number(cell, mark) is not None]
                 if len(marks) == 1:

@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice, zip_longest
 
+from app.readers.meters.date_parts import joined, parts_in
 from app.readers.meters.layout import Layout
 from app.readers.meters.options import MeterOptions
 from app.readers.meters.roles import assign_roles
 from app.readers.meters.stamps import parse_stamp
-from app.readers.meters.words import says, unit_in, words_of
-from app.readers.open.numbers import any_number
+from app.readers.meters.words import is_reading, says, unit_in, words_of
 from app.readers.open.sheet import TOP_ROWS, Row, Sheet
 
 _SEARCHED_COLUMNS = 30
@@ -17,7 +17,8 @@ _SEARCHED_COLUMNS = 30
 
 def dated_rows(top: list[Row]) -> int:
     """How many of these rows have a date and more. It tells the right separator from the wrong."""
-    return sum(len(row) > 1 and any(map(parse_stamp, row[:4])) for _, row in top)
+    dated = sum(len(row) > 1 and any(map(parse_stamp, row[:4])) for _, row in top)
+    return dated or len(top) * any(parts_in(row) for _, row in top[:20])
 
 
 def find_layout(sheet: Sheet, options: MeterOptions) -> Layout | None:
@@ -26,14 +27,19 @@ def find_layout(sheet: Sheet, options: MeterOptions) -> Layout | None:
     if any(sum(map(_has_date_and_time, row[:48])) >= 24 for _, row in top[:10]):
         sheet = _transposed(sheet)
         top = list(islice(sheet.rows(), 2 * TOP_ROWS))
-    if (found := _first_dated(top, options)) is None:
+    found = _first_dated(top, options)
+    sheet, spent = joined(sheet, top, has_dates=found is not None)
+    if spent:
+        top = list(islice(sheet.rows(), 2 * TOP_ROWS))
+        found = _first_dated(top, options)
+    if found is None:
         return None
     at, column = found
     body = [row for _, row in top[at:]]
     above = [row for _, row in top[:at] if not parse_stamp("".join(row[column : column + 1]))]
     width = Counter(map(len, body)).most_common(1)[0][0]
     headers, labels, title = _header(above, width)
-    layout = Layout(sheet, headers, top[at][0], column)
+    layout = Layout(sheet, headers, top[at][0], column, spent=spent)
     samples = [[c.strip() for c in cells] for cells in zip_longest(headers, *body, fillvalue="")]
     assign_roles(layout, [cells[1 : len(body) + 1] for cells in samples[: len(headers)]], options)
     layout.units = [unit_in(labels[at]) or unit_in(title) for at in layout.values]
@@ -84,7 +90,7 @@ def _first_dated(top: list[Row], options: MeterOptions) -> tuple[int, int] | Non
 
 
 def _has_number(row: list[str], but: int) -> bool:
-    return any(any_number(c.strip()) is not None for at, c in enumerate(row) if at != but)
+    return any(is_reading(c) for at, c in enumerate(row) if at != but)
 
 
 def _header(above: list[list[str]], width: int) -> tuple[list[str], list[str], str]:

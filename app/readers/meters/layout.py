@@ -24,6 +24,8 @@ class Layout:
     """For each of `values`, what its header or the sheet's title says."""
     day_seconds: list[int] | None = None
     """Where a row holds a day: the time at which each of `values` starts."""
+    spent: list[int] = field(default_factory=list)
+    """Months, days and minutes, which were joined into `timestamp` and `time`."""
     only: dict[int, str] = field(default_factory=dict)
 
     @property

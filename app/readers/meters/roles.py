@@ -7,8 +7,7 @@ from app.core.errors import listed, quoted
 from app.readers.meters.layout import Layout
 from app.readers.meters.options import MeterOptions, MeterRole
 from app.readers.meters.stamps import DAY, parse_clock, parse_stamp
-from app.readers.meters.words import MISSING, names_homes, says, unit_in
-from app.readers.open.numbers import any_number
+from app.readers.meters.words import MISSING, is_reading, names_homes, says, unit_in
 
 _SLOTS = {24: 24, 25: 24, 48: 48, 50: 48, 96: 96, 100: 96}
 """By the number of a day's columns, which may have room for the hour that autumn repeats."""
@@ -19,7 +18,7 @@ def assign_roles(layout: Layout, samples: list[list[str]], options: MeterOptions
     headers = layout.headers
     given = {role: _find(layout, name, "columns") for role, name in options.columns.items()}
     layout.only = {_at(layout, name, "only"): text for name, text in options.only.items()}
-    free = [at for at in range(len(headers)) if at not in given.values()]
+    free = [at for at in range(len(headers)) if at not in (*given.values(), *layout.spent)]
     filled = [[cell for cell in cells if cell.lower() not in MISSING] for cells in samples]
 
     def choose(role: MeterRole, candidates: list[int]) -> int | None:
@@ -76,7 +75,7 @@ def _all_dates(cells: list[str]) -> bool:
 def _all_numbers(cells: list[str]) -> bool:
     """A column that starts empty may be a home whose meter came later."""
     checkpoint()
-    return 2 * sum(any_number(cell) is not None for cell in cells[:10]) >= len(cells[:10])
+    return 2 * sum(is_reading(cell) for cell in cells[:10]) >= len(cells[:10])
 
 
 def _is_time(header: str, cells: list[str]) -> bool:
@@ -88,7 +87,9 @@ def _is_time(header: str, cells: list[str]) -> bool:
 
 
 def _is_unit(header: str, cells: list[str]) -> bool:
-    is_unit = bool(cells) and all(len(cell) < 12 and unit_in(cell) for cell in cells[:5])
+    is_unit = bool(cells) and all(
+        len(c) < 12 and unit_in(c) and not is_reading(c) for c in cells[:5]
+    )
     return is_unit or (says(header, "unit") and not _all_numbers(cells) and not names_homes(header))
 
 
@@ -147,7 +148,7 @@ def _homes(
     layout: Layout, free: list[int], numeric: list[int], filled: list[list[str]], has_value: bool
 ) -> list[int]:
     """The columns that may name each row's home, the likeliest first."""
-    names = [at for at in free if at not in numeric or all(map(str.isdigit, filled[at]))]
+    names = [at for at in free if at not in numeric or all(map(_is_label, filled[at]))]
     names = [at for at in names if filled[at] and at not in layout.only]
     if known := [at for at in names if names_homes(layout.headers[at])]:
         return sorted(known, key=lambda at: -len(set(filled[at])))
@@ -161,6 +162,11 @@ def _homes(
         if _times_repeat(layout, filled) or layout.values or (len(cells) == 1 and cells != {"0"}):
             return names[:1]
     return []
+
+
+def _is_label(cell: str) -> bool:
+    """A number that may name a home, as 12 or the flat 12W does."""
+    return cell.removesuffix("W").isdigit()
 
 
 def _values(layout: Layout, numeric: list[int]) -> list[int]:

@@ -1,6 +1,6 @@
 """From a sheet's numbers to each home's mean power over its own steps."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -11,16 +11,15 @@ from app.core.arrays import Bools, Floats, Ints
 from app.core.budget import checkpoint
 from app.core.errors import listed, quoted
 from app.readers.context import File
+from app.readers.meters.codes import HOUSEHOLD_KW, are_codes
 from app.readers.meters.layout import Layout
 from app.readers.meters.options import MeterOptions, Unit
 from app.readers.meters.stamps import DAY
+from app.readers.meters.steps import step_lengths, usual_step
 from app.readers.meters.times import NO_TIME, Stamps
-from app.readers.meters.words import unit_in
+from app.readers.meters.words import KILO, unit_in
 
-_KILO = {"W": 1e-3, "kW": 1, "MW": 1e3}
 _MOST_KW = 1e6
-_LEAST_RUN = 12
-"""So many equal gaps in a row mean that the meter's step has changed."""
 _FINDINGS = {
     "empty": (True, "Left out {}, with no reading."),
     "register": (False, "The readings of {} only rise, and were read as a register's."),
@@ -55,7 +54,7 @@ class Series:
 def series_of(stamps: Stamps, times: Ints, options: MeterOptions) -> list[Series]:
     """`times` has each row's."""
     layout, findings = stamps.cells.layout, defaultdict[str, list[str]](list)
-    all_series = []
+    all_series, codes, coded = [], Counter[float](), []
     for name, stated, when, values in _columns(stamps, times):
         checkpoint()
         known = ~np.isnan(values)
@@ -64,6 +63,14 @@ def series_of(stamps: Stamps, times: Ints, options: MeterOptions) -> list[Series
             continue
         home = _Home(layout, name, findings)
         unit = home.unit(stated, options.unit)
+        is_code = are_codes(values[known], _kw_a_unit(unit, usual_step(np.unique(when))))
+        if is_code.any():
+            codes.update(values[known][is_code].tolist())
+            coded.append(name)
+            known[np.flatnonzero(known)[is_code]] = False
+            if not known.any():
+                findings["empty"].append(name)
+                continue
         are_ends = stamps.are_ends if options.stamps is None else options.stamps == "end"
         if are_ends is None:
             are_ends = _run_to_midnight(when)
@@ -73,6 +80,11 @@ def series_of(stamps: Stamps, times: Ints, options: MeterOptions) -> list[Series
         if cumulative:  # the mean of a register's two readings is that of neither time
             when, values = when[~repeated], values[~repeated]
         all_series.append(home.in_kw(when, values, unit, are_ends, cumulative))
+    if codes:
+        layout.sheet.file.warn(
+            f"{codes.total():,} readings of {listed(coded, 3)} are error codes, such as "
+            f"{codes.most_common(1)[0][0]:.12g}, and count as missing."
+        )
     for finding, names in findings.items():
         warns, text = _FINDINGS[finding]
         (layout.sheet.file.warn if warns else layout.sheet.file.note)(text.format(listed(names, 3)))
@@ -101,6 +113,10 @@ def _columns(stamps: Stamps, times: Ints) -> Iterator[tuple[str, Unit | None, In
                 yield name, unit_in(unit) or layout.units[at], times[group], cells.values[group, at]
 
 
+def _kw_a_unit(unit: Unit, seconds: int) -> float:
+    return KILO[unit] * (3600 / seconds if unit[-1] == "h" else 1)
+
+
 def _is_register(values: Floats) -> bool:
     """Whether they rise nearly always, and by little beside their size."""
     changes = np.diff(values)
@@ -108,19 +124,18 @@ def _is_register(values: Floats) -> bool:
     return bool(len(rises) > 20 * max(falls, 1) and np.median(values) > 15 * np.median(rises))
 
 
+def _usual_peak(kw: Floats) -> float:
+    """The 99th percentile. In what is mostly a household, impossible readings cannot raise it."""
+    if not len(kw):
+        return 0
+    is_household = np.median(kw) < HOUSEHOLD_KW / 5
+    return float(np.quantile(kw[kw <= 4 * HOUSEHOLD_KW] if is_household else kw, 0.99))
+
+
 def _run_to_midnight(times: Ints) -> bool:
     """Times that run from one step after a midnight to a midnight are the ends of steps."""
     distinct = np.unique(times)
-    return bool(distinct[-1] % DAY == 0 and distinct[0] % DAY == _usual_step(distinct))
-
-
-def _usual_step(times: Ints) -> int:
-    """The commonest gap, in whole minutes unless it is shorter than one."""
-    gaps = np.diff(times)
-    lengths, counts = np.unique(
-        np.where(gaps < 45, gaps, (gaps + 30) // 60 * 60), return_counts=True
-    )
-    return int(lengths[counts.argmax()]) if len(gaps) else DAY
+    return bool(distinct[-1] % DAY == 0 and distinct[0] % DAY == usual_step(distinct))
 
 
 @dataclass(frozen=True)
@@ -164,26 +179,26 @@ class _Home:
     def in_kw(
         self, times: Ints, values: Floats, unit: Unit, are_ends: bool, cumulative: bool
     ) -> Series:
-        step = _usual_step(times)
-        seconds = _lengths(times, step, are_ends)
+        step = usual_step(times)
+        seconds = step_lengths(times, step, are_ends)
         if cumulative:
             times, seconds, values = self._from_register(times, values, unit, step)
         elif are_ends:
             self.found("ends")
             times = times - seconds
-        kw = values * _KILO[unit.removesuffix("h")] * (3600 / seconds if unit[-1] == "h" else 1)
+        kw = values * KILO[unit] * (3600 / seconds if unit[-1] == "h" else 1)
         if len(kw) and kw.max() <= 0 and kw.min() < 0:
             self.found("sign")
             kw = -kw
         self.found("negative", (kw < 0).any())
-        usual = np.quantile(kw, 0.99) if len(kw) else 0
+        usual = _usual_peak(kw)
         if usual > _MOST_KW / 20:
             raise self.layout.error(
                 f"{quoted(self.name)} reaches {usual:.3g} kW, which is no household's demand. "
                 'Check "unit" and "columns".',
                 "unit",
             )
-        sound = kw <= max(20 * usual, 50)
+        sound = kw <= max(20 * usual, HOUSEHOLD_KW)
         self.found("spikes", not sound.all())
         file = self.layout.sheet.file
         return Series(file, self.name, step, times[sound], seconds[sound], np.maximum(kw[sound], 0))
@@ -202,15 +217,5 @@ class _Home:
         falls = energy < 0
         self.found("register")
         self.found("reset", falls.any())
-        kept = ~(falls | np.roll(falls, 1)) & (gaps < 1.5 * step)
+        kept = ~(falls | np.roll(falls, 1)) & (gaps < 1.5 * step_lengths(times, step, False)[:-1])
         return times[:-1][kept], gaps[kept], energy[kept]
-
-
-def _lengths(times: Ints, step: int, are_ends: bool) -> Ints:
-    """The usual step, but for the stretches in which a meter kept another."""
-    gaps = np.diff(times)
-    firsts = np.flatnonzero(np.diff(gaps, prepend=-1))
-    runs = np.diff(firsts, append=len(gaps))
-    lengths = np.where((np.repeat(runs, runs) >= _LEAST_RUN) & (gaps <= DAY), gaps, step)
-    ends = lengths[[0, -1]] if len(lengths) else [step, step]
-    return np.insert(lengths, 0, ends[0]) if are_ends else np.append(lengths, ends[1])
