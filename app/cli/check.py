@@ -9,7 +9,7 @@ import click
 
 from app.cli import options, terminal
 from app.cli.fit_options import FIT_SECTIONS, fit_options, with_fit_options
-from app.cli.outputs import is_stdout, writing
+from app.cli.outputs import check_extension, is_stdout, writing
 from app.cli.reading import report
 from app.cli.running import LocalCommand, examples
 from app.cli.terminal import number, plural
@@ -69,6 +69,7 @@ def check(files: tuple[str, ...], output: str | None, as_json: bool, **fields: A
     if as_json and is_stdout(output) and request.format == "html":
         raise click.UsageError("--json and html cannot share stdout. Add -o FILE.")
     uploads = read_uploads(files, output)
+    check_extension(output, request.format)
     with writing(output) if output else nullcontext() as write:
         terminal.working(f"Reading {plural(len(uploads), 'file')} and comparing...")
         response = service.check_files(uploads, request, *local_services())

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from app.cli import terminal
-from app.cli.exporting import FORMAT_BY_SUFFIX, default_format, other_files
-from app.cli.outputs import filling, is_folder, is_stdout, writing
+from app.cli.exporting import FORMAT_BY_SUFFIX, default_format, extension_of, other_files
+from app.cli.outputs import check_extension, filling, is_folder, is_stdout, writing
 from app.cli.reading import report
 from app.core.errors import quoted
 from app.services.conversion import Conversion
@@ -28,6 +28,7 @@ def save_networks(conversion: Conversion, output: str) -> None:
         if suffix == ".zip":
             raise click.UsageError("A summary is one CSV file. Give -o a name that ends in .csv.")
         output = str(Path(output, "summary.csv")) if is_folder(output) else output
+        check_extension(output, "csv")
         _stream(conversion, output)
     elif suffix in FORMAT_BY_SUFFIX and not is_folder(output):
         if count > 1:
@@ -35,11 +36,13 @@ def save_networks(conversion: Conversion, output: str) -> None:
                 f"There are {count:,} networks, and {name} has one file each. Give -o FOLDER/ or "
                 "X.zip."
             )
+        check_extension(output, extension_of(name))
         with writing(output) as write:
             write(next(FILE_FORMATS[name].write(next(conversion.batches()))))
     elif is_stream or (suffix == ".zip" and not is_folder(output)):
         if is_stdout(output) and terminal.is_terminal(sys.stdout):
             raise click.UsageError("This format is a zip. Add -o FOLDER/ or -o X.zip.")
+        check_extension(output, "zip")
         _stream(conversion, output)
     else:
         _fill(conversion, output)

@@ -13,7 +13,7 @@ import click
 from app.cli import terminal
 from app.cli.finding import findings
 from app.cli.jobs import Workers
-from app.cli.outputs import Write, filling, is_folder, is_stdout, writing
+from app.cli.outputs import Write, check_extension, filling, is_folder, is_stdout, writing
 from app.core.errors import GridgroveError
 from app.schemas.simulate import SimulateRequest
 from app.services.grids import GridMaker
@@ -50,6 +50,11 @@ def default_format(output: str) -> str:
     return FORMAT_BY_SUFFIX.get(suffix, "json")
 
 
+def extension_of(format_name: str) -> str:
+    known = FILE_FORMATS.get(format_name) or STREAM_FORMATS.get(format_name)
+    return known.extension.rpartition(".")[2] if known else "json"
+
+
 def choose_target(request: SimulateRequest, output: str) -> tuple[SimulateRequest, Target]:
     """What -o means for this request, which is given a count if it is to fill a zip or a folder."""
     one_a_grid, suffix = request.format in FILE_FORMATS, Path(output).suffix.lower()
@@ -67,6 +72,7 @@ def choose_target(request: SimulateRequest, output: str) -> tuple[SimulateReques
             raise click.UsageError(f"A zip needs one of --format {', '.join(FILE_FORMATS)}.")
         return counted, Target(output)
     if not (one_a_grid and request.count):
+        check_extension(output, extension_of(request.format))
         return request, Target(output)
     if suffix in FORMAT_BY_SUFFIX:
         raise click.UsageError(

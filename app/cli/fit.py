@@ -8,7 +8,7 @@ import click
 
 from app.cli import options, terminal
 from app.cli.fit_options import FIT_SECTIONS, fit_options, with_fit_options
-from app.cli.outputs import is_stdout, writing
+from app.cli.outputs import check_extension, is_stdout, writing
 from app.cli.reading import cleaning_line, files_table, report
 from app.cli.running import LocalCommand, examples
 from app.cli.terminal import number, plural, table
@@ -55,6 +55,7 @@ def fit(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any
     fields["base"] = read_model(fields["base"], output, "base")
     request = validate(FitFilesOptions, with_fit_options(fields))
     uploads = read_uploads(files, output)
+    check_extension(output, "json")
     with writing(output) if output else nullcontext() as write:
         terminal.working(f"Reading {plural(len(uploads), 'file')} and fitting...")
         response = fit_files(uploads, request, *local_services())

@@ -10,7 +10,19 @@ from pathlib import Path
 
 import click
 
+from app.cli import terminal
+
 Write = Callable[[bytes], object]
+
+_EXTENSIONS = {
+    *(".csv", ".tsv", ".json", ".ndjson", ".jsonl", ".html", ".htm", ".xml", ".yaml", ".yml"),
+    *(".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".feather", ".h5", ".hdf5", ".npy", ".npz"),
+    *(".pkl", ".mat", ".sqlite", ".db", ".pdf", ".docx", ".png", ".jpg", ".svg"),
+    *(".dss", ".m", ".graphml", ".geojson", ".gpkg", ".shp"),
+    *(".zip", ".gz", ".bz2", ".xz", ".zst", ".tar", ".tgz", ".7z"),
+}
+"""Those that promise a format. Others, such as .txt or .out, may hold anything."""
+_SYNONYMS = {".jsonl": ".ndjson", ".htm": ".html"}
 
 
 def is_stdout(output: str | None) -> bool:
@@ -19,6 +31,18 @@ def is_stdout(output: str | None) -> bool:
 
 def is_folder(output: str) -> bool:
     return output.endswith(("/", os.sep)) or Path(output).is_dir()
+
+
+def check_extension(output: str | None, extension: str, *, refuse: bool = False) -> None:
+    """Warns or refuses if the name promises another format than the one with this extension."""
+    if output is None or is_folder(output):
+        return
+    suffix = Path(output).suffix.lower()
+    if suffix in _EXTENSIONS and _SYNONYMS.get(suffix, suffix) != f".{extension}":
+        slip = f"The output is {extension}, not {suffix[1:]}. End -o in .{extension}."
+        if refuse:
+            raise click.UsageError(slip)
+        terminal.warn([slip])
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import click
 
 from app.cli import options, terminal
 from app.cli.models import preset_details
-from app.cli.outputs import is_stdout, writing
+from app.cli.outputs import check_extension, is_stdout, writing
 from app.cli.running import LocalCommand, examples
 from app.cli.terminal import number, plural, table
 from app.cli.wording import reword
@@ -64,8 +64,10 @@ def simulate(output: str | None, **fields: Any) -> None:
 
     output = output or "-"
     fields["demand"] = read_demand(fields["demand"], output)
+    is_chosen = fields["format"] is not None
     fields["format"] = fields["format"] or ("json" if output.lower().endswith(".json") else "csv")
     request = validate(ProfilesRequest, options.given(fields))
+    check_extension(output, request.format, refuse=not is_chosen)
     drawn = DemandProfiles(request, *local_services())
     if request.seed is None:
         terminal.say(f"Drew the seed {drawn.seed}.")
@@ -107,6 +109,7 @@ def fit(files: tuple[str, ...], output: str | None, as_json: bool, **fields: Any
 
     if as_json and is_stdout(output):
         raise click.UsageError("--json and -o - would both print to stdout. Give one of them.")
+    check_extension(output, "json", refuse=True)
     request = validate(DemandFitOptions, options.given(fields))
     uploads = read_uploads(files, output)
     with writing(output) if output else nullcontext() as write:

@@ -8,7 +8,7 @@ import click
 
 from app.cli import options, terminal
 from app.cli.finding import gather_hosting, hosting_options
-from app.cli.outputs import is_folder, is_stdout, writing
+from app.cli.outputs import check_extension, is_folder, is_stdout, writing
 from app.cli.reading import cleaning_line, files_table, report
 from app.cli.running import LocalCommand, examples
 from app.cli.terminal import number, plural, table
@@ -76,6 +76,7 @@ def read(
     if request.format != "json":
         save_networks(convert(uploads, request, settings), output or "-")
         return
+    check_extension(output, "json")
     with writing(output) if output else nullcontext() as write:
         response: ReadResponse | TablesResponse
         if preview:

@@ -1,6 +1,7 @@
 """gridgrove simulate"""
 
 import json
+import re
 from typing import Any
 
 import click
@@ -9,6 +10,15 @@ from app.cli import options, terminal
 from app.cli.finding import gather_hosting, hosting_options, parse_where
 from app.cli.outputs import is_stdout
 from app.cli.running import LocalCommand, examples
+
+
+class _Index(click.types.IntParamType):
+    """`profiles simulate` has a --start that is a day, so users try one here too."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if re.match(r"\d+[-/.]\d+[-/.]\d", str(value)):
+            self.fail(f"it is a grid's index. For a day, write --start-date {value}.", param, ctx)
+        return super().convert(value, param, ctx)
 
 
 @click.command(
@@ -31,7 +41,7 @@ from app.cli.running import LocalCommand, examples
 @options.model_option
 @click.option("--count", type=int, metavar="N", help="How many grids. [default: 1]")
 @options.seed_option
-@click.option("--start", type=int, metavar="N", help="The first grid's index. [default: 0]")
+@click.option("--start", type=_Index(), metavar="N", help="The first grid's index. [default: 0]")
 @click.option("--consumers", metavar="N|MIN-MAX", help="Grids with this many consumers.")
 @click.option("--vertices", metavar="N|MIN-MAX", help="The same for vertices; for an IGWT only.")
 @click.option(

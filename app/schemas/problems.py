@@ -60,8 +60,12 @@ def problems_of(errors: Iterable[Mapping[str, Any]]) -> list[Problem]:
 
 def _fix(kind: str, loc: Place) -> str | None:
     names = [part for part in loc if isinstance(part, str)] or [""]
-    if kind == "extra_forbidden" and len(loc) == 1 and loc[0] in ElectricalOptions.model_fields:
-        return f'This is an electrical option. Write "electrical": {{"{loc[0]}": ...}}.'
+    if kind == "extra_forbidden" and names[-1] in ElectricalOptions.model_fields:
+        fix = f'This is an electrical option. Write "electrical": {{"{names[-1]}": ...}}'
+        if len(loc) == 1:
+            return f"{fix}."
+        if len(names) > 1 and names[-2] in ("profiles", "export"):
+            return f'{fix} beside "{names[-2]}".'
     return _FIXES_BY_FIELD.get((kind, names[-1])) or _FIXES.get(kind)
 
 

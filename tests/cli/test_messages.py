@@ -45,6 +45,8 @@ FILES = {
         ("simulat", 2, "No such command"),
         ("simulate --cuont 3", 2, "--count"),
         ("simulate --count many", 2, "'many' is not a valid integer"),
+        ("simulate --profiles --start 2025-06-21", 2, "--start-date 2025-06-21"),
+        ("simulate --start first", 2, "'--start': 'first' is not a valid integer"),
         ("simulate --count 0", 1, "--count: "),
         ("simulate --format xml", 1, "--format: .*'pandapower'"),
         ("simulate --consumers lots", 2, "40-60"),
