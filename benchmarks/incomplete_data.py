@@ -105,10 +105,10 @@ def cost(report: Report) -> None:
         cells, start = totals_of(forest), time.process_time()
         fit_igwt(cells, PAPER_SPEC)
         between = time.process_time()
-        select_igwt(cells, None, None, None)
+        tried = len(select_igwt(cells, None, None, None))
         report.row(
             f"{len(forest):,} grids, totals to {cells.offspring.max():,}, {cells.terms:,} terms",
-            f"{between - start:.1f} s; no spec {time.process_time() - between:.1f} s",
+            f"{between - start:.1f} s; {tried} specs {time.process_time() - between:.1f} s",
         )
 
 

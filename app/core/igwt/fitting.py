@@ -2,6 +2,7 @@
 
 from app.core.counts import Counts
 from app.core.errors import InputError
+from app.core.igwt.effort import Effort
 from app.core.igwt.families import FAMILIES
 from app.core.igwt.likelihood import Likelihood, TotalsLikelihood
 from app.core.igwt.model import Igwt
@@ -12,10 +13,14 @@ from app.core.igwt.uncertainty import estimates
 from app.core.model import Fit
 
 
-def fit_igwt(counts: Counts | Totals, spec: Spec) -> Fit:
+def fit_igwt(counts: Counts | Totals, spec: Spec, effort: Effort | None = None) -> Fit:
     check_support(counts, spec.offspring)
+    effort = effort or Effort.allowed_for(counts)
+    effort.begin_search()
     likelihood = (
-        TotalsLikelihood(counts, spec) if isinstance(counts, Totals) else Likelihood(counts, spec)
+        TotalsLikelihood(counts, spec, effort)
+        if isinstance(counts, Totals)
+        else Likelihood(counts, spec)
     )
     peak = maximise(likelihood)
     if peak is None:

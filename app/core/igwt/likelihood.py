@@ -7,6 +7,7 @@ import numpy as np
 from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
 from app.core.counts import Counts
+from app.core.igwt.effort import Effort
 from app.core.igwt.families import FAMILIES, Family
 from app.core.igwt.forms import FORMS, Curve, Observed, usable_mean
 from app.core.igwt.process import Process
@@ -20,13 +21,16 @@ _VARIANCE_FACTORS = (0.5, 1.0, 3.0, 100.0)
 _MOST_CELLS_AT_ONCE = 200_000
 _MOST_TERMS_AT_ONCE = 2_000_000
 _SKETCH_TERMS = 1500
+_COSTLY_TERMS = 8000
 
 
 class Likelihood:
     """A parameter vector is the mean's parameters, then the variance's, then the shape."""
 
-    def __init__(self, counts: Counts | Totals, spec: Spec) -> None:
-        self.counts, self.spec = counts, spec
+    is_costly = False
+
+    def __init__(self, counts: Counts | Totals, spec: Spec, effort: Effort | None = None) -> None:
+        self.counts, self.spec, self.effort = counts, spec, effort or Effort()
         self._rows_at_once = max(_MOST_CELLS_AT_ONCE // len(counts.count), 1)
         self.observations = np.bincount(counts.generation, counts.count)
         """In each generation: the vertices whose offspring were counted, or the totals."""
@@ -141,10 +145,15 @@ class Likelihood:
 class TotalsLikelihood(Likelihood):
     """Given its number of vertices, a generation's total is independent of all earlier ones."""
 
-    def __init__(self, totals: Totals, spec: Spec) -> None:
-        super().__init__(totals, spec)
-        self.totals = totals
+    def __init__(self, totals: Totals, spec: Spec, effort: Effort) -> None:
+        super().__init__(totals, spec, effort)
+        self.totals, self.is_costly = totals, totals.terms > _COSTLY_TERMS
         self._rows_at_once = max(_MOST_TERMS_AT_ONCE // totals.terms, 1)
+        self._has_mixture = not all(family.allows(np.array(1)) for family, _, _ in self._groups)
+
+    def cells(self, params: Floats) -> Floats:
+        self.effort.spent += self.totals.work(len(params), with_sums=self._has_mixture)
+        return super().cells(params)
 
     def _log_pmf(
         self, family: Family, mean: Floats, variance: Floats, shape: Floats, cells: Ints
@@ -160,4 +169,4 @@ class TotalsLikelihood(Likelihood):
     def sketch(self) -> Likelihood:
         if self.totals.terms <= _SKETCH_TERMS:
             return self
-        return TotalsLikelihood(self.totals.thinned(_SKETCH_TERMS), self.spec)
+        return TotalsLikelihood(self.totals.thinned(_SKETCH_TERMS), self.spec, self.effort)

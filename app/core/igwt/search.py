@@ -1,5 +1,6 @@
 """Finds the maximum of a likelihood that has cliffs, kinks and more than one peak."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,14 +34,15 @@ def maximise(likelihood: Likelihood) -> Peak | None:
     if not ranked:
         return None
     chosen = dict.fromkeys([ranked[0], min(ranked), max(ranked)])
-    peaks = [space.climb(starts[i, heights[i].argmax()]) for i in chosen]
+    peaks = space.climbs([starts[i, heights[i].argmax()] for i in chosen])
     peak = max(peaks, key=_level)
     rough = _level(peak) - min(map(_level, peaks)) > 0.01 or likelihood.near_cliff(peak.params)
-    if rough and len(peak.params) <= _MOST_WITHOUT_GRADIENTS:
+    effort = likelihood.effort
+    if rough and not effort.search_must_stop and len(peak.params) <= _MOST_WITHOUT_GRADIENTS:
         known = [*starts[ranked, 0], peak.params]
-        peak = max(peak, space.climb(space.explore(known)), key=_level)
+        peak = max(peak, *space.climbs([space.explore(known)]), key=_level)
     for _ in range(4):
-        if peak.converged:
+        if peak.converged or effort.search_must_stop:
             break
         peak = space.polish(peak)
     return peak
@@ -59,6 +61,10 @@ class _Space:
         self.lower, self.upper = likelihood.lower.copy(), likelihood.upper.copy()
         self.lower[self.inverted] = 1 / likelihood.upper[self.inverted]
         self.upper[self.inverted] = 1 / likelihood.lower[self.inverted]
+
+    def stop_if_spent(self, *_: object, **__: object) -> None:
+        if self.likelihood.effort.search_must_stop:
+            raise StopIteration
 
     def point(self, params: Floats) -> Floats:
         x = params.copy()
@@ -127,8 +133,21 @@ class _Space:
             polish=False,
             vectorized=True,
             updating="deferred",
+            callback=self.stop_if_spent,
         )
         return self.params(result.x) if self.depth(result.x) < 1e100 else known[-1]
+
+    def climbs(self, starts: list[Floats]) -> list[Peak]:
+        """Where the likelihood is costly, the long way up is made on its sketch."""
+        if not self.likelihood.is_costly:
+            return [self.climb(start) for start in starts]
+        sketch, peaks = _Space(self.likelihood.sketch()), dict[float, Peak]()
+        for start in starts:
+            near = sketch.climb(start)
+            if all(abs(near.log_likelihood - level) > 0.01 for level in peaks):
+                better = self.likelihood(np.array([start, near.params])).argmax()
+                peaks[near.log_likelihood] = self.climb(near.params if better else start)
+        return list(peaks.values())
 
     def climb(self, params: Floats) -> Peak:
         """Quasi-Newton runs, each with fresh scales, for as long as they gain."""
@@ -149,20 +168,22 @@ class _Space:
 
         def objective(z: Floats) -> tuple[float, Floats]:
             nonlocal best, end
+            self.stop_if_spent()
             x = self._snap(z * scale)
             value, gradient = self.slope(x)
             if value > best:
                 best, end = value, x
             return (first - value if value > -np.inf else 1.0), -gradient * scale
 
-        minimize(
-            objective,
-            start / scale,
-            jac=True,
-            method="SLSQP",
-            bounds=Bounds(self.lower / scale, self.upper / scale),
-            options={"maxiter": 15 + 3 * len(start), "ftol": 1e-6},
-        )
+        with suppress(StopIteration):
+            minimize(
+                objective,
+                start / scale,
+                jac=True,
+                method="SLSQP",
+                bounds=Bounds(self.lower / scale, self.upper / scale),
+                options={"maxiter": 15 + 3 * len(start), "ftol": 1e-6},
+            )
         return Peak(self.params(end), best, self._is_level(end))
 
     def polish(self, peak: Peak) -> Peak:
@@ -176,12 +197,14 @@ class _Space:
                 self.depth,
                 x,
                 method="Nelder-Mead",
+                callback=self.stop_if_spent,
                 bounds=Bounds(self.lower, self.upper),
                 options=options | {"initial_simplex": simplex, "adaptive": True},
             )
             x = max(x, result.x, key=self.height)
         found = self.climb(self.params(x))
         stalled = found.log_likelihood - peak.log_likelihood < 1e-3
+        stalled &= not self.likelihood.effort.search_must_stop
         return Peak(found.params, found.log_likelihood, found.converged or stalled)
 
     def _snap(self, x: Floats) -> Floats:

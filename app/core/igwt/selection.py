@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from app.core.counts import Counts
 from app.core.errors import InputError
+from app.core.igwt.effort import Effort
 from app.core.igwt.fitting import fit_igwt
 from app.core.igwt.spec import Spec, needs_variance
 from app.core.igwt.totals import Totals
@@ -47,6 +48,12 @@ def select_igwt(
             current = trials.best(current, [replace(current, mean=m) for m in MEANS])
     if not trials.fits:
         raise next(iter(trials.refusals.values()))
+    if trials.cut_short:
+        warning = (
+            f"These totals are costly to fit, so only {len(trials.fits)} candidate(s) were tried, "
+            'and a better one may have been missed. Name others in "spec" to try them.'
+        )
+        return {s: replace(f, warnings=[*f.warnings, warning]) for s, f in trials.fits.items()}
     return trials.fits
 
 
@@ -57,7 +64,7 @@ def _families(counts: Counts | Totals, *, with_variance: bool) -> list[tuple[str
 
 class _Trials:
     def __init__(self, counts: Counts | Totals) -> None:
-        self.counts = counts
+        self.counts, self.effort, self.cut_short = counts, Effort.allowed_for(counts), False
         self.fits: dict[Spec, Fit] = {}
         self.refusals: dict[Spec, InputError] = {}
 
@@ -68,8 +75,11 @@ class _Trials:
         if not needs_variance(spec.offspring):
             spec = replace(spec, variance=None)
         if spec not in self.fits and spec not in self.refusals:
+            if self.effort.selection_must_stop:
+                self.cut_short = True
+                return math.inf
             try:
-                self.fits[spec] = fit_igwt(self.counts, spec)
+                self.fits[spec] = fit_igwt(self.counts, spec, self.effort)
             except InputError as error:
                 self.refusals[spec] = error
         return self.fits[spec].aic if spec in self.fits else math.inf

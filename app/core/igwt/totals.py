@@ -99,9 +99,16 @@ class Totals:
 
     @cached_property
     def terms(self) -> int:
-        """The work of one evaluation of the likelihood."""
+        """How many terms the likelihood has."""
         lengths = np.minimum(self.vertices, self.offspring // 2)
         return int(lengths.clip(_FEWEST_TERMS, MOST_TERMS).sum())
+
+    def work(self, laws: int, *, with_sums: bool) -> float:
+        """What one evaluation costs, in the units of `Effort`. A long sum's terms cost double."""
+        if not with_sums:
+            return 15 * len(self.count) * laws + 50e3
+        long = int((np.minimum(self.vertices, self.offspring // 2) > MOST_TERMS).sum())
+        return (self.terms + MOST_TERMS * long) * (laws + 8) + (150e3 if long else 50e3)
 
     def sums(self, cells: Ints) -> OffspringSums:
         """For some of the cells. All candidates of a fit share them."""

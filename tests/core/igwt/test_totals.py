@@ -3,6 +3,7 @@ import pytest
 from scipy import optimize, special, stats
 
 from app.core.errors import InputError
+from app.core.igwt import effort, likelihood
 from app.core.igwt.families import FAMILIES
 from app.core.igwt.fitting import fit_igwt
 from app.core.igwt.law import Law
@@ -160,3 +161,21 @@ def test_one_network_however_large_gives_no_error_for_its_root():
     fit = fit_igwt(Totals.of([[1, 30, 900, 400]]), Spec(("poisson",), "root_exponential", None))
     assert fit.parameters[0].std_error is None
     assert "mean.r" in " ".join(fit.warnings)
+
+
+def test_a_costly_fit_stops_and_says_so(monkeypatch):
+    monkeypatch.setattr(effort, "_PER_TOTAL", 0)
+    monkeypatch.setattr(effort, "_ONE_SEARCH", 5e5)
+    monkeypatch.setattr(effort, "_ALL_SEARCHES", 5e5)
+    (fit,) = select_igwt(Totals.of(simulated(DANISH, 100)), None, None, None).values()
+    assert not fit.converged
+    assert "only 1 candidate" in fit.warnings[-1]
+    assert np.isfinite(fit.log_likelihood)
+
+
+def test_climbing_on_a_sketch_ends_at_the_same_peak(monkeypatch):
+    totals = Totals.of(simulated(DANISH, 300))
+    direct = fit_igwt(totals, PAPER_SPEC)
+    monkeypatch.setattr(likelihood, "_COSTLY_TERMS", totals.terms - 1)
+    sketched = fit_igwt(totals, PAPER_SPEC)
+    assert sketched.log_likelihood == pytest.approx(direct.log_likelihood, abs=1e-3)
