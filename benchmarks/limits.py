@@ -108,8 +108,8 @@ PROBES: dict[str, Request] = {
     ),
     "Profiles: three years of a grid": learned(consumers=40, profiles=YEARS),
     "Profiles: three years, as OpenDSS": learned(consumers=100, profiles=YEARS, format="opendss"),
-    "Profiles: a day of 100,000 consumers": learned(
-        consumers=100_000, profiles=True, format="ndjson"
+    "Profiles: a day of 50,000 consumers": learned(
+        consumers=50_000, profiles=True, format="ndjson"
     ),
     "Profiles: the largest json": ("/profiles", {"homes": 10_000, "days": 10}),
     "Profiles: everything as json": ("/profiles", {"homes": 10_000, **YEARS}),

@@ -18,6 +18,8 @@ _WEIGHTS = {"pandapower": 3, "power_grid_model": 3}
 """These formats repeat a value for each phase, and again as reactive power."""
 _UNHELD = 8
 """A grid whose series are not kept may have this many times as many values."""
+_VERTICES_A_CONSUMER = 20
+"""Towards the limit on one grid, as a huge one takes every sweep of the power flow at each step."""
 
 
 class Profiler:
@@ -99,6 +101,14 @@ class Profiler:
         return (consumers * self._units_a_consumer + _GRID_SERIES) * self._options.steps
 
     def _check_grid(self, consumers: float, *, keep: bool) -> None:
+        if consumers > (largest := self._settings.max_grid_vertices // _VERTICES_A_CONSUMER):
+            raise TooLargeError.at(
+                ("profiles",),
+                f"A grid with profiles may have {largest:,} consumers, and this one has about "
+                f'{consumers:,.0f}. Ask for fewer "consumers", or raise '
+                "GRIDGROVE_MAX_GRID_VERTICES.",
+                "grid_too_large",
+            )
         limit = self._settings.max_grid_profile_values
         most = limit // _WEIGHTS.get(self._format, 1) if keep else limit * _UNHELD
         if (values := self._values(consumers)) > most:

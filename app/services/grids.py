@@ -26,6 +26,8 @@ T = TypeVar("T")
 BATCH_VERTICES = 300_000
 HEAVY_VERTEX = 20
 """Towards limits and batches, a vertex with electrical data or in a file counts this many times."""
+_DRAWN_VERTICES = 600_000
+"""Drawn at a time. A generation has a fixed cost, which a large batch shares among more trees."""
 _DEFAULT_ELECTRICAL = ElectricalOptions()
 
 
@@ -140,7 +142,7 @@ class Runner:
 
     def chunk_size(self, maker: GridMaker, count: int) -> int:
         """How many of `count` grids to write in one task."""
-        return maker.grids_in(BATCH_VERTICES)
+        return maker.grids_in(_DRAWN_VERTICES)
 
     def map(self, task: Task[T], maker: GridMaker, chunks: Iterable[Ints]) -> Iterator[T]:
         """The results for each chunk of indices, in order."""

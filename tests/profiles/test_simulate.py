@@ -148,3 +148,12 @@ def test_a_models_own_power_factor_holds_over_time(api):
     request = {"seed": 1, "consumers": 10, "profiles": True, "format": "power_grid_model"}
     _, p, q = post(api, "/simulate", model=model, **request)["update"]["data"][40]["asym_load"][0]
     assert sum(q) / sum(p) == pytest.approx(0.75, abs=0.001)
+
+
+def test_a_grid_with_profiles_has_a_limit_on_its_consumers():
+    body = {"model": "france-lv", "profiles": {"step_minutes": 60}, "format": "summary", "seed": 1}
+    with serving(max_grid_vertices=10_000) as api:
+        assert api.post("/simulate", json=body | {"consumers": 500}).status_code == 200
+        refused = api.post("/simulate", json=body | {"consumers": 501})
+    assert refused.status_code == 413
+    assert "500 consumers" in refused.text
