@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
@@ -31,7 +30,10 @@ def fit_population(mean_kw: Floats, traits: Floats) -> Population:
     centred = (traits - mean) * scale
     axes = np.linalg.eigh(centred.T @ centred)[1].T[::-1][: min(MOST_COMPONENTS, len(traits) - 1)]
     axes *= np.sign(axes[np.arange(len(axes)), np.abs(axes).argmax(axis=1)])[:, None]
-    score = ndtri((rankdata(mean_kw) - 0.5) / len(mean_kw))
+    # The share of homes below each, with ties counted half. Importing scipy.stats takes 0.4 s.
+    ordered = np.sort(mean_kw)
+    below, up_to = ordered.searchsorted(mean_kw), ordered.searchsorted(mean_kw, "right")
+    score = ndtri((below + up_to) / 2 / len(mean_kw))
     points = np.column_stack((score, centred @ axes.T))
 
     kinds = _cluster(points, max(min(MOST_TYPES, len(points) // LEAST_OF_A_TYPE), 1))
