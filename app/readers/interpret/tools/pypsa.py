@@ -12,8 +12,8 @@ from app.core.nameplates import CableData, LoadData
 from app.readers.assemble.reach import islands, neighbours_of
 from app.readers.context import ReadContext
 from app.readers.interpret.nameplates import cable, finite, positive, units_in_parallel
-from app.readers.interpret.tools.circuit import (
-    Circuit,
+from app.readers.interpret.tools.inventory_builder import (
+    InventoryBuilder,
     Winding,
     cable_of_whole_line,
     rated_amperes,
@@ -68,15 +68,15 @@ def _is_ding0(export: Export) -> bool:
 
 
 def _read(export: Export, name: str, context: ReadContext) -> None:
-    grid = _Grid(export, name, context)
-    grid.read_lines()
-    grid.read_transformers()
-    grid.read_sources()
-    grid.read_loads()
-    grid.finish()
+    builder = _Builder(export, name, context)
+    builder.read_lines()
+    builder.read_transformers()
+    builder.read_sources()
+    builder.read_loads()
+    builder.finish()
 
 
-class _Grid(Circuit):
+class _Builder(InventoryBuilder):
     def __init__(self, export: Export, name: str, context: ReadContext) -> None:
         super().__init__(export["lines"].file, name, context)
         self.export = export

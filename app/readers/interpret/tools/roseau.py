@@ -17,7 +17,7 @@ from app.readers.assemble.inventory import IDEAL_LINK
 from app.readers.context import File, ReadContext
 from app.readers.interpret.nameplates import positive
 from app.readers.interpret.tools import roseau_ratings as ratings
-from app.readers.interpret.tools.circuit import Circuit, Winding
+from app.readers.interpret.tools.inventory_builder import InventoryBuilder, Winding
 from app.readers.interpret.units import length_or_nan
 from app.readers.open.documents import as_list, as_object, flag, identifier
 
@@ -35,12 +35,12 @@ def matches(document: Any) -> bool:
 def read(file: File, document: Any, context: ReadContext) -> None:
     if (positive(document.get("version")) or 0) > _NEWEST_VERSION:
         file.warn(f"Its version is newer than {_NEWEST_VERSION}, and was read as that one.")
-    grid = _Grid(file, document, context)
-    grid.read_lines_and_switches()
-    grid.read_transformers()
-    grid.read_sources()
-    grid.read_loads()
-    grid.finish()
+    builder = _Builder(file, document, context)
+    builder.read_lines_and_switches()
+    builder.read_transformers()
+    builder.read_sources()
+    builder.read_loads()
+    builder.finish()
 
 
 @dataclass(slots=True)
@@ -60,7 +60,7 @@ class _Item:
         return phases if isinstance(phases, str) else None
 
 
-class _Grid(Circuit):
+class _Builder(InventoryBuilder):
     def __init__(self, file: File, document: dict[str, Any], context: ReadContext) -> None:
         super().__init__(file, file.title, context)
         self.document = document

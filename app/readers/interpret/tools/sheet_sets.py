@@ -1,4 +1,4 @@
-"""Which tables of a folder or a workbook are one tool's export of one grid."""
+"""Which tables of a folder or a workbook are one export of one tool."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -13,7 +13,7 @@ from app.readers.interpret.tools.rows import plain
 from app.readers.open.sheet import Sheet
 
 Export = Mapping[str, Sheet]
-"""One grid's tables, by the titles that the tool gives them."""
+"""One export's tables, by the titles that the tool gives them."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class SheetSet:
     """Of the tables that are read. Every export has the first."""
     is_export: Callable[[Export], bool]
     read: Callable[[Export, str, ReadContext], None]
-    """Is given the name of the grid too."""
+    """Is given the name of the export too."""
     others: str
     """A pattern for the titles of its other tables, such as results and time series."""
     additions: tuple[str, ...] = ()
@@ -70,7 +70,7 @@ class SheetSet:
 
 
 def side_tables(name: str, titles: str) -> SheetsFormat:
-    """Results or time series that a tool keeps in a folder apart from its grid."""
+    """Results or time series that a tool keeps in a folder apart from its export."""
     is_own = re.compile(titles).fullmatch
 
     def leave_out(sheets: Mapping[str, Sheet], _: ReadContext) -> list[Sheet]:

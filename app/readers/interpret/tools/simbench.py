@@ -6,7 +6,7 @@ from app.core.errors import listed
 from app.core.nameplates import CableData, LoadData, TransformerData
 from app.readers.context import ReadContext
 from app.readers.interpret.nameplates import cable, finite, not_negative, positive
-from app.readers.interpret.tools.circuit import Circuit, Winding
+from app.readers.interpret.tools.inventory_builder import InventoryBuilder, Winding
 from app.readers.interpret.tools.rows import ToolRow, header_of, rows_of
 from app.readers.interpret.tools.sheet_sets import Export, SheetSet
 
@@ -33,14 +33,14 @@ def _is_export(export: Export) -> bool:
 
 
 def _read(export: Export, name: str, context: ReadContext) -> None:
-    grid = _Grid(export, name, context)
-    grid.read_branches()
-    grid.read_transformers()
-    grid.read_sources_and_loads()
-    grid.finish()
+    builder = _Builder(export, name, context)
+    builder.read_branches()
+    builder.read_transformers()
+    builder.read_sources_and_loads()
+    builder.finish()
 
 
-class _Grid(Circuit):
+class _Builder(InventoryBuilder):
     def __init__(self, export: Export, name: str, context: ReadContext) -> None:
         super().__init__(export["line"].file, name, context)
         self.export = export

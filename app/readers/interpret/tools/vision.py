@@ -13,7 +13,11 @@ from app.core.nameplates import LoadData, TransformerData
 from app.readers.context import ReadContext
 from app.readers.interpret.nameplates import finite, not_negative, positive, units_in_parallel
 from app.readers.interpret.tools import vision_words as words
-from app.readers.interpret.tools.circuit import Circuit, Winding, cable_of_whole_line
+from app.readers.interpret.tools.inventory_builder import (
+    InventoryBuilder,
+    Winding,
+    cable_of_whole_line,
+)
 from app.readers.interpret.tools.rows import ToolRow, ToolTable, plain
 from app.readers.interpret.tools.sheet_sets import Export, SheetSet
 from app.readers.open.sheet import Sheet
@@ -54,14 +58,14 @@ def _is_export(export: Export) -> bool:
 
 
 def _read(export: Export, name: str, context: ReadContext) -> None:
-    grid = _Grid(_in_english(export), name, context)
-    grid.read_branches()
-    grid.read_transformers()
-    grid.read_sources_and_loads()
-    grid.finish()
+    builder = _Builder(_in_english(export), name, context)
+    builder.read_branches()
+    builder.read_transformers()
+    builder.read_sources_and_loads()
+    builder.finish()
 
 
-class _Grid(Circuit):
+class _Builder(InventoryBuilder):
     def __init__(self, sheets: Mapping[str, Sheet], name: str, context: ReadContext) -> None:
         super().__init__(sheets["nodes"].file, name, context)
         self.sheets = sheets

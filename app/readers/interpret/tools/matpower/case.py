@@ -13,8 +13,8 @@ from app.core.errors import InputError, listed
 from app.core.nameplates import LoadData, TransformerData
 from app.readers.context import File, ReadContext
 from app.readers.interpret.nameplates import finite, not_negative, positive
-from app.readers.interpret.tools.circuit import (
-    Circuit,
+from app.readers.interpret.tools.inventory_builder import (
+    InventoryBuilder,
     Winding,
     cable_of_whole_line,
     rated_amperes,
@@ -67,10 +67,10 @@ class Case:
 
 
 def read_case(file: File, name: str, case: Case, context: ReadContext) -> None:
-    grid = _Grid(file, name, case, context)
-    grid.read_branches()
-    grid.read_loads()
-    grid.finish()
+    builder = _Builder(file, name, case, context)
+    builder.read_branches()
+    builder.read_loads()
+    builder.finish()
 
 
 def _bus_name(number: float | None, error: Refusal) -> str:
@@ -79,7 +79,7 @@ def _bus_name(number: float | None, error: Refusal) -> str:
     return str(int(number))
 
 
-class _Grid(Circuit):
+class _Builder(InventoryBuilder):
     def __init__(self, file: File, name: str, case: Case, context: ReadContext) -> None:
         super().__init__(file, name, context)
         self.case = case

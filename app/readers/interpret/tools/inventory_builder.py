@@ -22,7 +22,7 @@ class Winding(NamedTuple):
     """Its voltage at the tap in use, over the rated one."""
 
 
-class Circuit:
+class InventoryBuilder:
     def __init__(self, file: File, name: str, context: ReadContext) -> None:
         self.file = file
         self.context = context
