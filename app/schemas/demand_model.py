@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from app.core.rounding import significant
 from app.profiles.demand import DemandModel
 from app.profiles.demand.meters import DAY_MINUTES
 from app.profiles.demand.population import LEVEL_RANKS, Population
@@ -145,7 +146,7 @@ class DemandDocument(Document):
         homes, shared = model.population, model.shared
         types = [
             HomeType(
-                share=float(f"{share:.4g}"),
+                share=significant(share, 4),
                 centre=_rounded(centre),
                 factor=[_rounded(row[: at + 1]) for at, row in enumerate(factor)],
             )
@@ -157,7 +158,7 @@ class DemandDocument(Document):
         return cls.model_validate(
             {
                 "step_minutes": model.step_minutes,
-                "levels_kw": [float(f"{kw:.4g}") for kw in homes.levels_kw],
+                "levels_kw": [significant(kw, 4) for kw in homes.levels_kw],
                 "mean": HomeTraits.of(homes.mean),
                 "components": [HomeTraits.of(vector) for vector in homes.components],
                 "types": types,

@@ -10,6 +10,7 @@ from scipy.special import digamma, expit, log_softmax, logit, logsumexp
 from app.core.arrays import Floats, Ints
 from app.core.errors import InputError, for_each
 from app.core.model import Estimate
+from app.core.rounding import significant
 from app.core.splitting.penalised import Z95, Optimum, Penalty, maximise, polish
 from app.core.splitting.sizes import (
     LEAST_PROBABILITY,
@@ -198,4 +199,4 @@ def _mean(log_excess: float) -> float:
 
 
 def _stored(value: float, low: float, high: float) -> float:
-    return min(max(float(f"{value:.6g}"), low), high)
+    return min(max(significant(value, 6), low), high)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.core.rounding import significant
 from app.electrical.learned.fitting import is_placeholder
 from app.electrical.learned.peak import (
     PEAK_KW_RANGE,
@@ -48,7 +49,7 @@ def fit_defaults(
         values["power_factor"] = power_factor
 
     if meaning and (networks.load_kw > 0).any():
-        peak_kw: float | None = float(f"{stated_peak_kw(networks, meaning):.3g}")
+        peak_kw: float | None = significant(stated_peak_kw(networks, meaning), 3)
     else:
         if meaning:
             warnings.append('The loads have no powers, so "load_meaning" was not used.')
@@ -71,7 +72,7 @@ def _commonest(networks: RealNetworks, name: str) -> tuple[float | None, list[st
     given = [(data, consumers) for data, consumers in given if getattr(data, name)]
     votes: Counter[float] = Counter()
     for data, consumers in [pair for pair in given if pair[0].phases in (None, 3)] or given:
-        votes[float(f"{getattr(data, name):.4g}")] += int(consumers)
+        votes[significant(getattr(data, name), 4)] += int(consumers)
     if not votes:
         return None, []
     value, (least, most) = max(votes, key=lambda value: (votes[value], value)), RANGES[name]

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from app.core.arrays import Ints
+from app.core.rounding import significant
 from app.electrical.consumers import coincidence_factor
 from app.electrical.options import Options
 from app.electrical.powerflow import solve
@@ -78,7 +79,7 @@ def carried_peak_kw(networks: RealNetworks, options: Options) -> float | None:
         trial = trial * (1 - _CLOSE_ENOUGH / 2) / min(found, 10.0)
         if not carried < trial < refused:
             trial = (carried + refused) / 2
-        trial = min(max(float(f"{trial:.3g}"), least), most)
+        trial = min(max(significant(trial, 3), least), most)
     return carried
 
 

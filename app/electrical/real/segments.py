@@ -12,6 +12,7 @@ from app.core.forest import Forest
 from app.core.given_wiring import GivenWiring
 from app.core.lengths import DEFAULT_LENGTHS
 from app.core.nameplates import CableData
+from app.core.rounding import significant
 from app.electrical import assumptions
 from app.electrical.assumptions import solvable
 from app.electrical.equipment import Bundle, Cable
@@ -75,10 +76,6 @@ def complete_segments(forest: Forest, given: GivenWiring) -> Segments:
         given.vertex, length, bundle, list(index), has_length, ~np.isnan(stated) | ideal
     )
     return _join_parallels(segments, given)
-
-
-def significant(value: float, digits: int = 6) -> float:
-    return float(f"{value:.{digits}g}")
 
 
 def _usual(values: Floats, otherwise: float) -> float:

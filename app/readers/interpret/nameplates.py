@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from app.core.nameplates import CableData, LoadData, TransformerData
+from app.core.rounding import significant
 
 _LARGEST = 1e9
 
@@ -16,7 +17,7 @@ def finite(value: object, scale: float = 1.0) -> float | None:
             value = float(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
         return None
-    return float(f"{value * scale:.7g}") if abs(value * scale) < _LARGEST else None
+    return significant(value * scale, 7) if abs(value * scale) < _LARGEST else None
 
 
 def not_negative(value: object, scale: float = 1.0) -> float | None:

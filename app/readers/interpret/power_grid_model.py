@@ -10,6 +10,7 @@ import numpy as np
 from app.core.budget import checkpoint
 from app.core.errors import quoted
 from app.core.nameplates import CableData, LoadData, TransformerData
+from app.core.rounding import significant
 from app.readers.assemble.inventory import Inventory, Terminal
 from app.readers.context import File, ReadContext
 from app.readers.interpret.nameplates import cable, finite, not_negative, positive, three_phase_load
@@ -171,7 +172,7 @@ def _cable(line: _Item, length_m: float) -> CableData | None:
     if line.component == "asym_line" and (pair := _from_matrix(line.values)):
         ohms = [part for z in pair for part in (z.real, z.imag)]
     if length_m > 0:
-        ohms = [value and float(f"{1000 * value / length_m:.6g}") for value in ohms]
+        ohms = [value and significant(1000 * value / length_m, 6) for value in ohms]
     rating_a = positive(line.values.get("i_n"))
     return cable(line.values.get("cable"), tuple(ohms), per_km=length_m > 0, rating_a=rating_a)
 
