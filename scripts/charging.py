@@ -21,7 +21,7 @@ from scipy.stats import rankdata
 from app.core.arrays import Bools, Floats, Ints
 from app.profiles import charging
 from app.profiles.charging import DAY_STARTS_MINUTE, LEVELS, MOST_NIGHTS, Charges, is_weekend
-from app.profiles.timeline import DAY_MINUTES
+from app.profiles.timeline import DAY_MINUTES, weekday
 
 SHIPPED = Path(charging.__file__).parent / "data" / "charging.json"
 SOURCE = (
@@ -111,7 +111,7 @@ def _fit_kind(charges: Charges, kept: Bools, *, overnight: bool) -> tuple[dict[s
         "kwh": _quantiles(charges.kwh[kept]),
         "scatter": np.linalg.cholesky(np.cov(scores - own[:, user])),
     }
-    for name, group in (("by_weekday", charging.weekday), ("by_month", charging.month)):
+    for name, group in (("by_weekday", weekday), ("by_month", charging.month)):
         expected = np.bincount(group(np.concatenate(seen)), np.repeat(rate, spans))
         kind[name] = np.bincount(group(day), minlength=len(expected)) / expected
     return {name: _rounded(table) for name, table in kind.items()}, np.vstack((_scores(rate), own))

@@ -17,7 +17,7 @@ from scipy.special import ndtr, ndtri
 
 from app.core.arrays import Bools, Floats, Ints
 from app.core.randomness import Stream
-from app.profiles.timeline import DAY_MINUTES, Timeline, to_times
+from app.profiles.timeline import DAY_MINUTES, Timeline, to_times, weekday
 
 DAY_STARTS_MINUTE = 240
 MOST_NIGHTS = 4
@@ -143,11 +143,6 @@ def charging_kw(charges: Charges, chargers: int, ev_kw: float, timeline: Timelin
 
 def is_weekend(day_numbers: Ints) -> Bools:
     return weekday(day_numbers) >= 5
-
-
-def weekday(day_numbers: Ints) -> Ints:
-    """Monday is 0."""
-    return (day_numbers - 1) % 7
 
 
 def month(day_numbers: Ints) -> Ints:

@@ -50,6 +50,11 @@ class Timeline:
             yield place, Timeline(start, length, self.step_minutes)
 
 
+def weekday(day_numbers: Ints) -> Ints:
+    """Monday is 0."""
+    return (day_numbers - 1) % 7
+
+
 def to_times(minutes: Ints) -> NDArray[np.datetime64]:
     """From minutes since the start of day number 0."""
     return (60 * (minutes - date(1970, 1, 1).toordinal() * DAY_MINUTES)).astype("datetime64[s]")

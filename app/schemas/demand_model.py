@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 
 from app.core.rounding import significant
 from app.profiles.demand import DemandModel
-from app.profiles.demand.meters import DAY_MINUTES
 from app.profiles.demand.population import LEVEL_RANKS, Population
 from app.profiles.demand.shared import KNOTS, Noise, Shared
 from app.profiles.demand.traits import PERSISTENCE, SCORES, Traits
+from app.profiles.timeline import DAY_MINUTES
 from app.schemas.base import Schema
 from app.schemas.document import Document
 

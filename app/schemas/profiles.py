@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from app.core.randomness import MAX_SEED
-from app.profiles.demand.meters import DAY_MINUTES
+from app.profiles.timeline import DAY_MINUTES
 from app.schemas.base import Schema, example
 from app.schemas.demand_model import DemandDocument
 

@@ -10,9 +10,9 @@ import orjson
 from app.core.arrays import Floats
 from app.core.errors import TooLargeError
 from app.core.randomness import MAX_SEED
-from app.profiles.demand.meters import DAY_MINUTES
 from app.profiles.demand.model import Homes
 from app.profiles.demand.noise import even_ranks
+from app.profiles.timeline import DAY_MINUTES
 from app.schemas.profiles import ProfilesRequest
 from app.services.models import ModelCache
 from app.services.simulate import Output

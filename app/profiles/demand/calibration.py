@@ -11,9 +11,10 @@ from app.profiles.demand.marginal import expected_days
 from app.profiles.demand.meters import Meters
 from app.profiles.demand.model import DemandModel
 from app.profiles.demand.noise import even_ranks
-from app.profiles.demand.shared import Shared, weekday
+from app.profiles.demand.shared import Shared
 from app.profiles.demand.statistics import Survey, survey
 from app.profiles.demand.traits import FLOOR, Traits
+from app.profiles.timeline import weekday
 
 _HOME_ROUNDS, _ROUNDS = 5, 3
 _SHAPE_HOMES, _SIMULATED_HOMES = 4000, 300

@@ -8,8 +8,9 @@ from scipy.special import ndtri
 from app.core.arrays import Floats, Ints
 from app.core.budget import checkpoint
 from app.profiles.demand.meters import Meters
-from app.profiles.demand.shared import KNOTS, Noise, Shared, nearest_knot, on_days, weekday
+from app.profiles.demand.shared import KNOTS, Noise, Shared, nearest_knot, on_days
 from app.profiles.demand.traits import FLOOR, LEAST_SPREAD, SCORES, Traits
+from app.profiles.timeline import weekday
 
 _SEASON_STIFFNESS, _HOURS_STIFFNESS = 0.5, 10.0
 """In days of data: the weight of the penalty on the difference between neighbouring knots."""

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.core.arrays import Bools, Ints
+from app.profiles.timeline import DAY_MINUTES
 
-DAY_MINUTES = 1440
 STEPS_MINUTES = (15, 30, 60)
 
 

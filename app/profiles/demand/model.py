@@ -11,9 +11,9 @@ from app.core.budget import checkpoint
 from app.core.randomness import Stream
 from app.profiles.demand import noise
 from app.profiles.demand.marginal import power_tables, to_power
-from app.profiles.demand.meters import DAY_MINUTES
 from app.profiles.demand.population import Population
-from app.profiles.demand.shared import Noise, Shared, nearest_knot, on_days, weekday
+from app.profiles.demand.shared import Noise, Shared, nearest_knot, on_days
+from app.profiles.timeline import DAY_MINUTES, weekday
 
 _CHUNK_VALUES = 2**16
 """Homes are worked on in groups of about this many values, which stay in the processor's cache."""

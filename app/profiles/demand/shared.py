@@ -53,10 +53,6 @@ def nearest_knot(ordinals: Ints) -> Ints:
     return np.rint(place_in_year(ordinals)).astype(np.int64) % KNOTS
 
 
-def weekday(ordinals: Ints) -> Ints:
-    return (ordinals - 1) % 7
-
-
 def on_days(table: Floats, ordinals: Ints) -> Floats:
     """One row a day, on a line between the rows of a table that has one for each knot."""
     place = place_in_year(ordinals)
