@@ -51,7 +51,7 @@ def show_json(response: "BaseModel") -> None:
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> list[str]:
     """`align` has "<" or ">" for each column."""
-    cells = [[_printable(cell) for cell in row] for row in (header, *rows)]
+    cells = [[_escaped(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return [
         "  ".join(f"{c:{a}{w}}" for c, a, w in zip(row, align, widths, strict=True)).rstrip()
@@ -92,9 +92,9 @@ def progress(total: int, *, wanted: bool) -> Iterator[Callable[[int], None]]:
 def _write(line: str, stream: TextIO | None) -> None:
     if stream is not None:
         encoding = stream.encoding or "ascii"
-        click.echo(_printable(line).encode(encoding, "backslashreplace").decode(encoding), stream)
+        click.echo(_escaped(line).encode(encoding, "backslashreplace").decode(encoding), stream)
 
 
-def _printable(text: str) -> str:
+def _escaped(text: str) -> str:
     """Names come from files, and could otherwise move the cursor or start a line of their own."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
