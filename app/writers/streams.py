@@ -31,8 +31,9 @@ def write_ndjson(batch: Batch) -> bytes:
     if batch.electrical is not None:
         grids = zip(batch.forest, wired_grids(batch), strict=True)
         return b"".join(_dumps(_wired(parents, grid)) + b"\n" for parents, grid in grids)
-    if not len(batch.forest):
-        return b""
+    if len(batch.forest) < 2:  # for which the rest would cost more than it saves
+        tree = _dumps(batch.forest.parents)
+        return b"".join(b'{"index":%d,"parents":%b}\n' % (i, tree) for i in batch.indices.tolist())
     # Only a root's parent is negative, so each minus sign begins a grid, and ends the one before.
     text = bytearray(_dumps(batch.forest.parents))
     characters = np.frombuffer(text, np.uint8)

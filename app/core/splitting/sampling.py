@@ -126,7 +126,7 @@ class _Growth:
         rank[: len(shared)] = branches
         origin = choices.origin_of(self.size[parent] - size, parent < self.rounds[1])
         self._add(self.grid[parent], _name(start, size), size, origin, parent, rank)
-        return shared[(branches > 1).nonzero()[0]]
+        return np.compress(branches > 1, shared)
 
     def _smallest_branch(self, at: Ints) -> tuple[Ints, Ints, Ints]:
         """Its size, and the branches and consumers that are left after it."""
