@@ -44,6 +44,7 @@ spec:
               exec: {command: [sleep, "5"]}
           resources:
             requests: {cpu: "1", memory: 512Mi}
+            # The child processes that read workbooks count too: see Memory in docs/deployment.md.
             limits: {memory: 4Gi}
           securityContext:
             runAsNonRoot: true
