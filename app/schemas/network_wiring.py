@@ -20,6 +20,11 @@ class NetworkCable(Schema):
     x1_ohm_per_km: float | None = optional(ge=0, le=1e5)
     r0_ohm_per_km: float | None = optional(ge=0, le=1e5)
     x0_ohm_per_km: float | None = optional(ge=0, le=1e5)
+    r1_ohm: float | None = optional(ge=0, le=1e8)
+    """Of the whole edge, like the next three. These need no length, and replace those per km."""
+    x1_ohm: float | None = optional(ge=0, le=1e8)
+    r0_ohm: float | None = optional(ge=0, le=1e8)
+    x0_ohm: float | None = optional(ge=0, le=1e8)
     rating_a: float | None = optional(gt=0, le=1e9)
     area_mm2: float | None = optional(gt=0, le=1e6)
     phases: int | None = optional(ge=1, le=3)

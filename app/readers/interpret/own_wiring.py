@@ -19,6 +19,7 @@ _PHASES = ("a", "b", "c", "ab", "bc", "ac", "abc")
 _CABLE_FIELDS = {f"{part}_ohm_per_km": part for part in ("r1", "x1", "r0", "x0")} | {
     name: name for name in ("rating_a", "area_mm2", "phases", "parallel")
 }
+_WHOLE_OHMS = {f"{part}_ohm": part for part in ("r1", "x1", "r0", "x0")}
 _TRANSFORMER_FIELDS = {field.name: field.name for field in fields(TransformerData)}
 _MOST = {"phases": 3, "parallel": 1000}
 _MAY_BE_ZERO = ("r1", "x1", "r0", "x0", "load_loss_w", "no_load_loss_w", "no_load_current_percent")
@@ -60,8 +61,14 @@ class _Wiring:
         given = self.item.get("cable_types") or {}
         types: dict[str | None, CableData | None] = {None: None}
         for name, values in self.as_object(given, "cable_types").items():
-            numbers = self.numbers(values, _CABLE_FIELDS, "cable_types", name[:200])
-            types[name] = CableData(name=name[:200], **numbers)
+            place = "cable_types", name[:200]
+            numbers = self.numbers(values, _CABLE_FIELDS | _WHOLE_OHMS, *place)
+            stated = [field for field, value in values.items() if value is not None]
+            per_km = _WHOLE_OHMS.keys().isdisjoint(stated)
+            if not per_km and any(field.endswith("_per_km") for field in stated):
+                cause = "it mixes ohms and ohms per km. Give all its impedances in one of them."
+                raise self.refusal(cause, "bad_shape", *place)
+            types[name] = CableData(name=name[:200], per_km=per_km, **numbers)
         names = self.aligned("cables", "edges", len(self.network.sources))
         for at, name in enumerate(names):
             if not isinstance(name, str | None) or name not in types:
