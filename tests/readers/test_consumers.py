@@ -67,7 +67,9 @@ def test_parts_are_one_consumer_with_all_their_power(loads):
 @pytest.mark.parametrize("loads", SEPARATE.values(), ids=SEPARATE)
 def test_loads_that_only_share_a_bus_stay_separate(loads):
     network, file = street(*loads)
-    assert (len(network.loads), file.warnings) == (len(loads), [])
+    assert len(network.loads) == len(loads)
+    is_doubtful = loads in (SEPARATE["flats"], SEPARATE["letters that are not their phases"])
+    assert ["each was counted" in warning for warning in file.warnings] == [True] * is_doubtful
 
 
 def test_two_flats_in_thirds_are_two_consumers():

@@ -9,6 +9,7 @@ from app.core.budget import checkpoint
 from app.core.errors import listed, quoted
 from app.core.nameplates import LoadData
 from app.readers.assemble.inventory import Load
+from app.readers.assemble.phase_marks import marks_in, names_phases
 from app.readers.context import File
 
 Groups = Iterable[list[Load]]
@@ -21,7 +22,6 @@ _PHASE_SUFFIX = re.compile(
     r"|(?:[\W_]+|(?<=\d))(?:l|p|ph|phase|fase|leg|s)[\W_]?(?P<marked>\d{1,2})"
     r"|[\W_]+(?P<digits>\d{1,2}))$"
 )
-_AS_PHASES = str.maketrans("123rstuvw", "abcabcabc")
 _DWELLING = re.compile(r"flat|apartment|apt|wohnung|dwelling|piso")
 _APPLIANCE = re.compile(
     r"(?<![a-z])(?:ev|pev|evse|charger|wallbox|hp|heat[\W_]?pump|pv|battery)(?![a-z])"
@@ -34,6 +34,7 @@ def merge_loads(file: File, loads: list[Load]) -> None:
         (_model_parts, "parts with different load models"),
         (_unnamed_model_parts, "parts with different load models"),
         (_phase_parts, "parts on different phases"),
+        (_marked_parts, "parts on different phases"),
         (_legs, "the two legs of a split-phase service"),
     ]
     for rule, what in rules:
@@ -158,8 +159,35 @@ def _is_own_phase(load: Load) -> bool:
     if not (match := _PHASE_SUFFIX.search(_name(load))):
         return False
     mark = match["letters"] or match["marked"] or match["digits"]
-    phases = "".join(sorted(mark.removesuffix("n").translate(_AS_PHASES)))
-    return _phases(load) in (phases, {"a": "ab", "b": "bc", "c": "ac"}.get(phases))
+    return names_phases(mark.removesuffix("n"), _phases(load))
+
+
+def _marked_parts(buses: list[list[Load]]) -> Groups:
+    """Such as "phA_house7" and "phB_house7", with the mark anywhere in their names."""
+    marks = {
+        id(load): list(marks_in(_name(load), _phases(load)))
+        for loads in buses
+        for load in loads
+        if _phases(load) and not is_compensator(load)
+    }
+    # In "L1_block" the number counts loads, if it does so anywhere.
+    numbered = [m.is_own for found in marks.values() for m in found if m.form == "numbered"]
+    numbers_are_phases = sum(numbered) >= _NEARLY_ALL * len(numbered)
+    for loads in (loads for loads in buses if len(loads) > 1):
+        stems = defaultdict(list)
+        for load in loads:
+            for stem, form, is_own in marks.get(id(load), ()):
+                is_clear = form == "spelt" or (
+                    (form == "bare" or numbers_are_phases) and _is_an_id(stem, load.bus)
+                )
+                if is_own and is_clear and not _DWELLING.search(stem):
+                    stems[stem].append(load)
+        taken: set[int] = set()
+        for group in stems.values():
+            is_free = taken.isdisjoint(map(id, group))
+            if len(group) > 1 and is_free and _differ(list(map(_phases, group))):
+                taken.update(map(id, group))
+                yield group
 
 
 def _is_an_id(stem: str, bus: str) -> bool:
@@ -203,6 +231,26 @@ def _doubt_repeats(file: File, buses: list[list[Load]]) -> None:
                 f"Nearly every bus with a load has exactly {size}, and each was counted as a "
                 "consumer. If they are parts of one, give them one name and their phases."
             )
+            return
+    if alike := [loads for loads in buses if _look_like_parts(loads)]:
+        names = [load.name for load in alike[0] if load.name]
+        example = listed(names) if names else f"those on {quoted(alike[0][0].bus)}"
+        file.warn(
+            f"On {len(alike):,} bus(es) the loads look like the phases of one consumer, such as "
+            f"{example}, but each was counted. If they are one, give them one name."
+        )
+
+
+def _look_like_parts(loads: list[Load]) -> bool:
+    """One on each phase: three of one power, or with an id and only a word to tell them apart."""
+    if len(loads) not in (2, 3) or not _differ(list(map(_phases, loads))):
+        return False
+    if any(_DWELLING.search(_name(x)) or is_compensator(x) or _phases(x) == "abc" for x in loads):
+        return False
+    if len(loads) == 3 and _kw(loads[0]) and len(set(map(_kw, loads))) == 1:
+        return True
+    numbers = {tuple(re.findall(r"\d+", _name(load))) for load in loads}
+    return len(numbers) == 1 and all(numbers)
 
 
 def total_of(parts: list[LoadData | None]) -> LoadData | None:
