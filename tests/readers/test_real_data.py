@@ -15,7 +15,8 @@ def test_each_country_cleans_to_its_known_sizes(country):
         expected = {name: tuple(map(int, sizes)) for name, *sizes in list(csv.reader(table))[1:]}
     reading = read(folder(DATA / country, "[erl]*.csv"))
     assert {name: size(parents) for name, parents in trees(reading).items()} == expected
-    assert not reading.warnings
+    # Without cables.csv, the cables have only their names.
+    assert all("table of cable types" in warning for warning in reading.warnings)
 
 
 @pytest.mark.parametrize("files", ["[LMT]*", "*.xls", "*"], ids=["opendss", "xls", "both"])

@@ -65,7 +65,7 @@ def test_line_codes_made_for_opendss():
 
 def test_an_unknown_type_keeps_its_name_and_is_said():
     reading = read({"e.csv": TYPED, "cables.csv": "cable,r_ohm_per_km\nother,1\n"})
-    assert reading.networks[0].cables[0] == CableData(name="4x95 Al")
+    assert reading.networks[0].cables[0] == CableData(name="4x95 Al", area_mm2=95, r1=0.3211)
     assert "No table of cable types has '4x95 Al'" in reading.warnings[0]
 
 

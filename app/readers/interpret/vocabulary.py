@@ -87,6 +87,9 @@ def _meanings(name: str) -> tuple[Meaning, ...]:
     for term, match in _patterns():
         if parts := match.fullmatch(name):
             found.append(_meaning_of(term, parts))
+    if (energy := _energy().fullmatch(name)) and energy["unit"] in UNITS["yearly_energy"]:
+        is_yearly = energy["before"] or energy["after"] or len(energy["unit"]) > len("kwh")
+        found += [Meaning("yearly_energy", 0, energy["unit"])] if is_yearly else []
     for at in range(1, len(name)):
         for quantity, rank in _quantities().get(name[:at], ()):
             rest = name[at:]
@@ -136,6 +139,15 @@ def _any(*lists: tuple[str, str]) -> str:
 
 
 @cache
+def _energy() -> re.Pattern[str]:
+    """Such as "Annual usage (kWh)" and "Verbrauch in kWh/a"."""
+    yearly, energy, within = (_any(("parts", name)) for name in ("yearly", "energy", "in"))
+    return re.compile(
+        f"(?P<before>{yearly})?{energy}?(?P<after>{yearly})?{within}?(?P<unit>[km]wh.*)"
+    )
+
+
+@cache
 def _patterns() -> list[tuple[str, re.Pattern[str]]]:
     """Headers that are put together from parts. `word` is the part that carries the meaning."""
     an_id, of = _any(("parts", "id")), _any(("parts", "of"))
@@ -167,6 +179,7 @@ def _patterns() -> list[tuple[str, re.Pattern[str]]]:
     counted = _any(("parts", "consumer"), ("parts", "consumers"), ("parts", "countable"))
     tally = "(?:count|anzahl|zahl|antal)"
     patterns.append(("consumers", f"{consumers}|{count}{of}?{countable}|{counted}{tally}"))
+    patterns.append(("networks", f"(?:{count}{of}?)?{_any(('parts', 'networks'))}{tally}?"))
     return [(term, re.compile(pattern)) for term, pattern in patterns]
 
 

@@ -18,12 +18,14 @@ from app.readers.interpret.tables.elements.joining import join
 from app.readers.interpret.tables.elements.loads import add_buses, add_loads
 from app.readers.interpret.tables.elements.matching import Matcher
 from app.readers.interpret.tables.elements.missing_ids import drop_rows_without_ends
+from app.readers.interpret.tables.elements.recounts import settle_recounts
 from app.readers.interpret.tables.elements.transformers import (
     add_transformers,
     root_by_name,
     settle_nameplates,
 )
 from app.readers.interpret.tables.inference.edges import infer_edges, infer_length, infer_networks
+from app.readers.interpret.tables.inference.length_parts import infer_length_parts
 from app.readers.interpret.tables.inference.loads import (
     Buses,
     infer_consumers,
@@ -87,6 +89,7 @@ def drafts_of(group: list[Table], types: CableTypes, context: ReadContext) -> li
     drafts = join([d for t in tables if t.has_edges for d in read_edges(t, types, context)])
     matcher = Matcher(drafts, context)
     for kind in ("roots", "buses", "loads"):
+        known = {draft: len(draft.inventory.loads or ()) for draft in drafts}
         for table in [table for table in tables if table.kind == kind]:
             if not drafts:
                 table.dismiss("no table of edges lies in the same folder.")
@@ -98,6 +101,8 @@ def drafts_of(group: list[Table], types: CableTypes, context: ReadContext) -> li
                 add_buses(table, matcher, context)
             else:
                 add_loads(table, matcher, types, context)
+        if used := [table for table in tables if table.kind == kind]:
+            settle_recounts(used[0], known, context)
     root_by_name(drafts)
     for draft in drafts:
         settle_nameplates(draft, context)
@@ -146,6 +151,10 @@ def _infer_edges(
         folder = table.file.folder
         if table.item or table.dismissed or table.options.kind or folder in folders_with_circuits:
             continue
+        if table.kind == "sizes" and sum(map(bool, table.header.cells)) <= 2:
+            continue  # The two columns of a histogram share numbers by chance.
+        if table.kind == "sizes" and "count" in table.header.positions:
+            continue
         if folder in settled:
             is_likely = table.kind is None and table.subject in (None, "edges", "services")
         else:
@@ -172,6 +181,7 @@ def _infer_the_rest(group: list[Table], context: ReadContext) -> None:
         if table.has_edges:
             infer_status(table)
         if table.kind == "edges" or (table.kind == "loads" and table.subject == "services"):
+            infer_length_parts(table)
             infer_length(table)
     selection.dismiss_copies([table for table in group if table.kind in ("edges", "loads")])
     loads = [t for t in group if t.kind == "loads" and "bus" in t.columns and t.shapes is None]

@@ -8,6 +8,7 @@ from app.readers.interpret.tables.cells import marks
 from app.readers.interpret.tables.elements.missing_ids import require
 from app.readers.interpret.tables.layout.terms import generations_in
 from app.readers.interpret.tables.table import Table
+from app.readers.interpret.vocabulary import meanings, words, words_in
 from app.readers.open.numbers import whole_number
 from app.readers.options import Role
 
@@ -50,6 +51,9 @@ def _sizes(table: Table, context: ReadContext) -> list[int]:
     if any(blank := marks.each(table.columns["consumers"], marks.is_missing)):
         table.note(f"Left out {sum(blank):,} row(s) that give no number of consumers.", warn=True)
         table.keep([not mark for mark in blank])
+    if "count" not in table.columns:
+        _drop_unnamed_sum(table)
+        _doubt_histogram(table)
     _refuse_repeats(table)
     sizes = _column(table, "consumers")
     if "count" in table.columns:
@@ -82,6 +86,40 @@ def _drop_sums(table: Table) -> None:
     if any(is_sum):
         table.note("Left out the row of sums.")
         table.keep([not mark for mark in is_sum])
+
+
+def _drop_unnamed_sum(table: Table) -> None:
+    """A first or last row that equals all others together. Among a few, that may be chance."""
+    sizes = _column(table, "consumers")
+    for row in (len(sizes) - 1, 0) if len(sizes) > 2 else ():
+        if not sizes[row] or 2 * sizes[row] != sum(sizes):
+            continue
+        names = table.columns.get("network") or table.cells_at(0)
+        is_unlike = not names[row] or not words("cells", "all").keys().isdisjoint(
+            words_in(names[row])
+        )
+        what = f"Row {table.numbers[row]} has as many consumers as all others together"
+        if is_unlike or len(sizes) > 5:
+            table.note(f"{what}, and was left out as their total.", warn=True)
+            table.keep([at != row for at in range(len(sizes))])
+        elif len(sizes) > 3:
+            table.note(f"{what}. If it is their total, remove it.", warn=True)
+        return
+
+
+def _doubt_histogram(table: Table) -> None:
+    """Sizes that never repeat, beside one column of whole numbers with an unknown name."""
+    header, sizes = table.header, table.columns["consumers"]
+    others = [at for at, c in enumerate(header.cells) if c and at != header.positions["consumers"]]
+    if len(others) != 1 or len(set(sizes)) < len(sizes) or not table.is_free("count"):
+        return
+    name = header.cells[others[0]]
+    if not meanings(name) and None not in map(whole_number, table.cells_at(others[0])):
+        table.note(
+            f'The column {quoted(name)} was not used. If it counts networks, set "columns" to '
+            '{"count": "<header>"}; if not, to {"count": null}.',
+            warn=True,
+        )
 
 
 def _long_totals(table: Table, context: ReadContext) -> list[list[int]]:

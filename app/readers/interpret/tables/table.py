@@ -23,6 +23,8 @@ class Header:
     """The sheet's rows that it was made from."""
     groupings: dict[str, int] = field(default_factory=dict)
     """The columns that could tell networks apart, by their term, with the widest first."""
+    more_lengths: list[int] = field(default_factory=list)
+    """The columns that add to that of `length`."""
 
     def name(self, role: Role) -> str:
         return self.name_at(self.positions[role]) if role in self.positions else role

@@ -65,11 +65,14 @@ def root_marks(table: Table) -> list[bool]:
 
 def unsurveyed(table: Table) -> list[bool]:
     """For each row, whether nothing is known below its bus."""
+    by_status = each(table.columns.get("status", []), lambda cell: is_one(cell, "unsurveyed"))
     if "unsurveyed" not in table.columns:
-        return []
+        return by_status if table.is_free("unsurveyed") else []
     is_reversed = any(m.term == "surveyed" for m in meanings(table.header.name("unsurveyed")))
 
     def is_marked(cell: str) -> bool:
+        if is_one(cell, "unsurveyed"):
+            return True
         if (marked := truth(cell)) is None and not is_missing(cell):
             raise table.error(
                 f'{quoted(cell)} is neither yes nor no. Write one of them, or set "columns" to '
@@ -80,7 +83,8 @@ def unsurveyed(table: Table) -> list[bool]:
             )
         return marked is not None and marked != is_reversed
 
-    return each(table.columns["unsurveyed"], is_marked)
+    marked = each(table.columns["unsurveyed"], is_marked)
+    return list(map(max, marked, by_status)) if by_status else marked
 
 
 def out_of_use(table: Table) -> list[bool] | None:
@@ -110,6 +114,8 @@ def _is_open(table: Table, role: Role, cell: str, present: set[str]) -> bool:
     name, marked = table.header.name(role), truth(cell)
     if is_one(cell, "open") or is_one(cell, "closed") or cell.lower() in _MISSING:
         return is_one(cell, "open")
+    if role == "status" and table.kind in ("edges", "buses") and is_one(cell, "unsurveyed"):
+        return False
     if cell.upper() in ("N.O.", "N/O") or (cell == "NO" and not present.isdisjoint({"NC", "NF"})):
         return True  # normally open
     if role == "status" and key(cell) in ("o", "c") and {"o", "c"} >= set(map(key, present - {""})):

@@ -3,6 +3,7 @@
 import math
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 from app.core.errors import quoted
 from app.readers.interpret.tables.cells.marks import is_missing
@@ -38,6 +39,22 @@ def unit_of(table: Table, role: Role, options: ReadOptions) -> str | None:
 
 
 def lengths_m(table: Table, options: ReadOptions) -> list[float] | None:
+    if not table.header.more_lengths:
+        return _column_of_lengths(table, options)
+    columns, is_blank = [], []
+    for at in (table.header.positions["length"], *table.header.more_lengths):
+        cells = table.cells_at(at)
+        is_blank.append([cell in ("", "-", "–") for cell in cells])
+        filled = ["0" if blank else cell for cell, blank in zip(cells, is_blank[-1], strict=True)]
+        header = replace(table.header, positions=table.header.positions | {"length": at})
+        part = replace(table, header=header, columns=table.columns | {"length": filled})
+        metres = _column_of_lengths(part, options) or []
+        columns.append([0.0 if blank else m for m, blank in zip(metres, is_blank[-1], strict=True)])
+    rows = zip(zip(*columns, strict=True), zip(*is_blank, strict=True), strict=True)
+    return [math.nan if all(blanks) else sum(parts) for parts, blanks in rows]
+
+
+def _column_of_lengths(table: Table, options: ReadOptions) -> list[float] | None:
     drawn = table.geometry_m
     if "length" not in table.columns:
         return drawn

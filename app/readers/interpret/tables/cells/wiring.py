@@ -9,6 +9,7 @@ from app.core.budget import checkpoint
 from app.core.errors import listed, quoted
 from app.core.nameplates import CableData, LoadData, TransformerData
 from app.readers.interpret.tables.cells import marks
+from app.readers.interpret.tables.cells.cable_names import with_sizes
 from app.readers.interpret.tables.cells.quantities import read_numbers, scales_of, unit_of
 from app.readers.interpret.tables.cells.voltages import voltages_of_transformers
 from app.readers.interpret.tables.table import Table
@@ -82,14 +83,14 @@ def cables(table: Table, types: CableTypes, options: ReadOptions) -> list[CableD
         table.note(f"No table of cable types has {listed(lost)}.", warn=True)
     typed = {name: replace(cable or CableData(), name=str(name)) for name, cable in known.items()}
     if not values:
-        return list(map(typed.get, names))
+        return with_sizes(table, list(map(typed.get, names)))
     own = _rows(CableData, values, len(names))
     pairs = list(zip(names, map(id, own), strict=True))
     merged = {
         pair: _over(cable, typed.get(pair[0]))
         for pair, cable in dict(zip(pairs, own, strict=True)).items()
     }
-    return [merged[pair] for pair in pairs]
+    return with_sizes(table, [merged[pair] for pair in pairs])
 
 
 def _type_names(table: Table, types: CableTypes) -> list[str] | None:

@@ -3,7 +3,6 @@
 from collections import Counter
 from itertools import chain, repeat
 
-from app.core.errors import quoted
 from app.readers.context import ReadContext
 from app.readers.interpret.tables.inference import evidence
 from app.readers.interpret.tables.inference.evidence import Sample, counts_rows, header_at
@@ -93,7 +92,7 @@ def infer_consumers(table: Table) -> None:
         return
     buses, unused = (
         table.columns["bus"],
-        [at for at in evidence.unused(table) if _may_count(table, at)],
+        [at for at in evidence.unused(table) if may_count(table, at)],
     )
     places = zip(buses, table.columns.get("network") or buses, strict=True)
     if not unused or table.item is not None or len(set(places)) < len(buses):
@@ -105,20 +104,12 @@ def infer_consumers(table: Table) -> None:
         for at, times in numbers.items()
         if None not in times and len(times) > 1 and 1 < times[1] == max(times.values())
     ]
-    if len(found) != 1:
-        return
-    if numbers[found[0]].keys() <= {0, 1, 2, 3}:  # These may as well be phases.
-        table.note(
-            f"The column {quoted(header_at(table, found[0]))} was not used. If it counts "
-            'consumers, set "columns" to {"consumers": "<header>"}; if not, to '
-            '{"consumers": null}.',
-            warn=True,
-        )
-    else:
+    # Numbers up to 3 may as well be phases.
+    if len(found) == 1 and not numbers[found[0]].keys() <= {0, 1, 2, 3}:
         evidence.take_column_for(table, "consumers", found[0], "the number of consumers")
 
 
-def _may_count(table: Table, position: int) -> bool:
+def may_count(table: Table, position: int) -> bool:
     header = header_at(table, position)
     terms = {meaning.term for meaning in meanings(header)} - {"unit", "count"}
     is_other = not words("hints", "not_counts").keys().isdisjoint(words_in(header))

@@ -15,6 +15,7 @@ from app.readers.interpret.tables.layout.terms import (
 )
 from app.readers.interpret.tables.table import Header
 from app.readers.interpret.vocabulary import Meaning, key, words
+from app.readers.open.numbers import whole_number
 from app.readers.options import ROLES_OF, Columns, Kind, Role
 
 _TERMS_IN: dict[tuple[Kind, Role], tuple[str, ...]] = {
@@ -166,8 +167,20 @@ def _adjust(
             positions["bus"] = own
         if "power" in positions and not {"load", "consumers"} & {*positions, *columns}:
             positions["load"] = positions["power"]
+    if kind == "sizes" and not {"network", "count"} & {*positions, *columns}:
+        _count_of_histogram(terms, positions)
     if kind == "edges" and "kind" in positions and not {"kind", "cable"} & columns.keys():
         _type_as_cable(terms, positions)
+
+
+def _count_of_histogram(terms: Terms, positions: dict[Role, int]) -> None:
+    """Where rows have names or sizes repeat, "transformers" are those of one network."""
+    sizes = terms.sample(positions["consumers"]) if "consumers" in positions else []
+    at = terms.best(["networks", "frequency"], set(positions.values()))
+    if at is None or terms.has("id") or len(set(sizes)) < len(sizes):
+        return
+    if all(whole_number(cell) is not None for cell in terms.sample(at)):
+        positions["count"] = at
 
 
 def _type_as_cable(terms: Terms, positions: dict[Role, int]) -> None:
