@@ -52,7 +52,9 @@ class Search:
         self.examined = 0
         self.is_over = False
         self.weakest: int | None = None
-        self._unsolved, self._first_unsolved = 0, 0
+        self.unsolved = 0
+        """How many grids were left out because their power flow does not converge."""
+        self._first_unsolved = 0
 
     def rounds(self) -> Iterator[Ints]:
         """The indices that are found, in the order of the response, a few seconds' at a time."""
@@ -63,10 +65,16 @@ class Search:
 
     @property
     def warnings(self) -> list[str]:
-        if not self._unsolved:
+        if not self.unsolved:
             return []
+        if self.unsolved == 1:
+            return [
+                f"1 of the grids examined, grid {self._first_unsolved}, was left out because its "
+                "power flow does not converge, which makes it weaker than any other. The column "
+                "'converged' is 0 for it."
+            ]
         return [
-            f"{self._unsolved:,} of the grids examined were left out because their power flow "
+            f"{self.unsolved:,} of the grids examined were left out because their power flow "
             f"does not converge, which makes them weaker than any other. The first is grid "
             f"{self._first_unsolved}. The column 'converged' is 0 for them."
         ]
@@ -125,9 +133,9 @@ class Search:
         self.examined += size
         self._tally.add(chunk.indices, {name: v[:size] for name, v in chunk.values.items()})
         unsolved = chunk.indices[:size][chunk.unsolved[:size]]
-        if len(unsolved) and not self._unsolved:
+        if len(unsolved) and not self.unsolved:
             self._first_unsolved = int(unsolved[0])
-        self._unsolved += len(unsolved)
+        self.unsolved += len(unsolved)
 
     def _too_few(self, found: int, bound: str) -> InputError:
         request = self._request

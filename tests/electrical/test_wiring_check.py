@@ -17,7 +17,7 @@ def test_a_check_tells_learned_wiring_from_designed(api, networks):
     by_name = [{row["name"]: row for row in check["statistics"]} for check in (own, designed)]
     assert len(by_name[0]) == len(own["figures"]["ecdfs"]) == 14
     assert [rows["largest_resistance_ohm"]["rejected"] for rows in by_name] == [False, True]
-    assert "Of the 7 electrical statistic(s)" in designed["verdict"]
+    assert "Of the 7 electrical statistics," in designed["verdict"]
     lengths = post(api, "/check", networks=only(networks, "lengths"), runs=50)["statistics"]
     assert [row["name"] for row in lengths[7:]] == ["cable_per_consumer_m", "reach_m"]
 

@@ -77,8 +77,11 @@ def _of_wiring(statistics: list[Statistic]) -> list[str]:
     distance = sum(statistic.ks for statistic in statistics) / len(statistics)
     differing = sum(statistic.rejected for statistic in statistics)
     sentences = [
-        f"Of the {len(statistics)} electrical statistic(s), {differing or 'none'} "
+        f"Of the {len(statistics)} electrical statistics, {differing or 'none'} "
         f"differ{'s' * (differing < 2)}, and their mean distance is {distance:.3f}."
+        if len(statistics) > 1
+        else f"The one electrical statistic {'differs' if differing else 'does not differ'}, and "
+        f"its distance is {distance:.3f}."
     ]
     for drop in statistics:
         grids, networks = drop.model.mean, drop.data.mean
