@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 from app.core.errors import GridgroveError, TooLargeError
+from app.electrical.options import Options
 from app.profiles.grids import Scenario, grid_profiles
 from app.schemas.electrical import ElectricalOptions
 from app.schemas.grid_profiles import GridProfileOptions
 from app.services.demand_models import DEMAND_PRESETS
 from app.services.models import ModelCache
+from app.services.peak_gap import peak_gap_warnings
 from app.settings import Settings
 from app.writers.batch import Batch
 
@@ -32,21 +34,24 @@ class Profiler:
         format_name: str,
         models: ModelCache,
         settings: Settings,
+        learned: Options | None = None,
     ) -> None:
+        """`learned` is the snapshot's options, where a model's wiring brings their defaults."""
         try:
             self.demand = models.demand.resolve(options.demand)
         except GridgroveError as error:
             raise error.under("profiles") from None
         timeline, site = options.timeline(), options.site()
         self._scenario = Scenario(self.demand.model, timeline, site, electrical.load_scale)
-        self._peak_kw = electrical.peak_kw
+        self._peak_kw, self._learned = electrical.peak_kw, learned
         self._options, self._format, self._settings = options, format_name, settings
         self._units_a_consumer = 1 + electrical.pv_share + electrical.ev_share
 
     @property
     def warnings(self) -> list[str]:
         if self._peak_kw == ElectricalOptions().peak_kw:
-            return self._scenario.doubts
+            gap = peak_gap_warnings(self._learned, self.demand.model) if self._learned else []
+            return [*self._scenario.doubts, *gap]
         return [
             *self._scenario.doubts,
             '"peak_kw" sets the snapshot, not the profiles, which are the demand model\'s homes. '
