@@ -61,7 +61,7 @@ function showSnapshot(item, { load_scale: scale }) {
 /** The demand and the sun are not those of the model's country unless the user makes them so. */
 function sources(address) {
   const valueOf = (name) => address[optionNamed(name).key] ?? optionNamed(name).default;
-  return `Demand model ${valueOf("demand").replace(/^([0-9a-f]{6})[0-9a-f]{26}$/, "$1")}, sun at latitude ${valueOf("latitude")}°. The drawing and the figures beside it are the snapshot's.`;
+  return `Demand model ${valueOf("demand").replace(/^([0-9a-f]{6})[0-9a-f]{26}$/, "$1")}, sun at latitude ${valueOf("latitude")}°. The charts are over time; the drawing and its figures are the snapshot.`;
 }
 
 async function showDay(job, item, address) {

@@ -12,6 +12,15 @@ const LOOKS = [
 
 /** `parts` are elements on screen. They go one below the other, as they look there. */
 export function savePicture(name, title, parts) {
+  // A list that scrolls on screen is saved whole.
+  for (const part of parts) part.classList.add("unrolled");
+  const picture = pictureOf(title, parts);
+  for (const part of parts) part.classList.remove("unrolled");
+  const text = new XMLSerializer().serializeToString(picture);
+  saveFile(name, new Blob([text], { type: "image/svg+xml" }));
+}
+
+function pictureOf(title, parts) {
   const boxes = parts.map((part) => part.getBoundingClientRect());
   const tops = boxes.map(
     (_, n) => TITLE_HEIGHT + MARGIN + sum(boxes.slice(0, n).map((box) => box.height + MARGIN)),
@@ -23,7 +32,7 @@ export function savePicture(name, title, parts) {
     const shift = [MARGIN - boxes[n].left, tops[n] - boxes[n].top].map(round);
     return svg("g", { transform: `translate(${shift})` }, traced(part));
   };
-  const picture = svg(
+  return svg(
     "svg",
     { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": page.fontFamily },
     svg("rect", { width, height, fill: page.getPropertyValue("--panel") }),
@@ -34,8 +43,6 @@ export function savePicture(name, title, parts) {
     ),
     parts.map(placed),
   );
-  const text = new XMLSerializer().serializeToString(picture);
-  saveFile(name, new Blob([text], { type: "image/svg+xml" }));
 }
 
 /** A node of the page as shapes, in the window's pixels. */
@@ -67,15 +74,23 @@ function styled(shape) {
   return copy;
 }
 
+/** SVG does not wrap text, so each line on screen is a text of its own. */
 function words(node) {
-  const range = new Range();
-  range.selectNode(node);
-  const { x, y, height } = range.getBoundingClientRect();
+  const lines = [];
+  for (const { 0: word, index } of node.data.matchAll(/\S+/g)) {
+    const range = new Range();
+    range.setStart(node, index);
+    range.setEnd(node, index + word.length);
+    const [box] = range.getClientRects();
+    if (!box) continue;
+    if (lines.at(-1)?.box.y === box.y) lines.at(-1).text += ` ${word}`;
+    else lines.push({ box, text: word });
+  }
   const { color, fontSize, fontWeight } = getComputedStyle(node.parentNode);
   const looks = { fill: color, "font-size": fontSize, "font-weight": fontWeight };
-  return node.data.trim()
-    ? svg("text", { x: round(x), y: round(y + 0.8 * height), ...looks }, node.data)
-    : null;
+  return lines.map(({ box: { x, y, height }, text }) =>
+    svg("text", { x: round(x), y: round(y + 0.8 * height), ...looks }, text),
+  );
 }
 
 /** A legend's patch of colour, ring or line. */

@@ -121,6 +121,8 @@ $("zoom-out").addEventListener("click", () => zoom(1 / ZOOM_STEP));
 $("zoom-fit").addEventListener("click", reset);
 $("close-viewer").addEventListener("click", () => $("viewer").close());
 $("save-viewer").addEventListener("click", () => {
-  const parts = [$("canvas"), $("viewer-legend"), ...($("plots").firstChild ? [$("plots")] : [])];
+  const parts = ["canvas", "viewer-legend", "chart-note", "plots", "day-warnings"]
+    .map((id) => $(id))
+    .filter((part) => part.firstChild);
   savePicture("grid.svg", [item.title, item.origin].filter(Boolean).join(" of "), parts);
 });
