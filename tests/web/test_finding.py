@@ -180,3 +180,29 @@ def test_a_grids_day_is_plotted_and_downloaded(page, api):
     assert download(page, "Download")[1] == api.post("/simulate", json=request).content
     page.select_option("#viewer-format", "graphml")
     assert download(page, "Download")[0] == "grid_000001.graphml"
+
+
+def test_the_snapshot_plots_both_extremes_in_the_lines_of_its_legend(page, api):
+    [row] = summaries(api, model="france-lv-2", consumers=None, start=884)
+    page.goto("/?model=france-lv-2&seed=1&grid=884")
+    chart = page.locator("#plots svg")
+    expect(chart).to_contain_text(f"{float(row['max_voltage_pu']):.3f} pu")
+    drawn = [point for path in chart.locator("path.phase").all() for point in corners(path)]
+    _, plotted = values(chart, drawn)
+    extremes = [float(row[name]) for name in ("min_voltage_pu", "max_voltage_pu")]
+    assert [plotted.min(), plotted.max()] == pytest.approx(extremes, abs=1e-3)
+    service = chart.locator("path.phase.b").first
+    expect(service).to_have_css("stroke-dasharray", "6px, 2px")
+    expect(service).to_have_css("opacity", "1")
+
+
+def test_the_names_of_narrow_areas_do_not_overlap(page):
+    page.set_viewport_size({"width": 1400, "height": 900})
+    page.goto("/?model=france-lv-2&seed=1")
+    drawn_grids(page)
+    page.locator("#survey").scroll_into_view_if_needed()
+    names = page.locator("#survey text.area")
+    expect(names).to_have_text(["urban", "suburban", "rural"])
+    edges = "all => all.map(t => t.getBoundingClientRect()).flatMap(box => [box.left, box.right])"
+    found = names.evaluate_all(edges)
+    assert found == sorted(found)

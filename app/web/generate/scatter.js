@@ -8,6 +8,8 @@ import { COLUMNS, RURAL_M, SUBURBAN_M, columnTitle, columnValue } from "./column
 import { voltageLimits } from "./voltages.js";
 
 const HELP = "Click a point to open its grid, or use the arrow keys and Enter.";
+/** A little more than a letter of a chart's text takes. */
+const LETTER_PIXELS = 6;
 
 /** An axis is logarithmic where a few large values would squeeze the rest into a corner. */
 function axisOf(name, rows) {
@@ -101,17 +103,18 @@ function shadeOf({ min_voltage_pu: low, max_voltage_pu: high }) {
 function areas(x, y) {
   const within = (value) => x(Math.min(Math.max(value, x.low), x.high));
   const ends = [x.low, SUBURBAN_M, RURAL_M, x.high].map(within);
+  const [top, bottom] = [y(y.high), y(y.low)];
   return ["urban", "suburban", "rural"].map((name, n) => {
     const [from, width] = [ends[n], ends[n + 1] - ends[n]];
-    const [top, bottom] = [y(y.high), y(y.low)];
+    const middle = from + width / 2;
+    // A name that is wider than its area stands on end.
+    const place =
+      width >= LETTER_PIXELS * (name.length + 1)
+        ? { x: middle, y: bottom - 7, "text-anchor": "middle" }
+        : { transform: `translate(${middle + 4} ${bottom - 7}) rotate(-90)` };
     return [
       n === 1 && svg("rect", { class: "zone", x: from, y: top, width, height: bottom - top }),
-      width > 30 &&
-        svg(
-          "text",
-          { class: "halo", x: from + width / 2, y: bottom - 7, "text-anchor": "middle" },
-          name,
-        ),
+      width >= 2 * LETTER_PIXELS && svg("text", { class: "halo area", ...place }, name),
     ];
   });
 }

@@ -9,6 +9,10 @@ import { legend } from "../shared/parts.js";
 
 const PHASES = ["a", "b", "c"];
 const NEAR_A_LIMIT_PU = 0.03;
+/** The extreme that is not the worst is named too, if it is this far from the busbar's voltage. */
+const NOTABLE_PU = 0.02;
+/** More service cables than this are drawn thin, so that they do not hide the mains. */
+const FEW_CONSUMERS = 12;
 
 /** An axis for these voltages, which takes in a limit that they come near. */
 export function voltageAxis(low, high) {
@@ -25,14 +29,28 @@ export const voltageLimits = (x, y) => [
   level(x, y, HIGHEST_PU, "upper limit"),
 ];
 
+/** Where the voltage is highest, or with a `sign` of -1 lowest. */
+function extremeOf(voltages, sign) {
+  const places = PHASES.flatMap((phase) =>
+    voltages[phase].map((voltage, vertex) => ({ vertex, phase, voltage })),
+  );
+  return places.reduce((best, place) => (sign * (place.voltage - best.voltage) > 0 ? place : best));
+}
+
 /** The route to the `chosen` bus stands out, and a click calls `choose` with a bus or null. */
 export function voltageChart({ tree, flow, electrical }, height, chosen, choose) {
   const { distance_m: distance, voltage_pu: voltages, worst } = flow;
   const { min_voltage_pu: low, max_voltage_pu: high } = electrical.power_flow;
   const all = [...tree.parents.keys()].slice(1);
-  // A service cable is drawn only for the phases that its consumer uses.
-  const used = new Map([[`bus_${worst.vertex}`, worst.phase]]);
-  for (const { bus, phases } of [...electrical.loads, ...electrical.pv, ...electrical.ev]) {
+  const [lowest, highest] = [-1, 1].map((sign) => extremeOf(voltages, sign));
+  // A service cable is drawn for the phases that its consumer uses, and for any with an extreme.
+  const used = new Map();
+  const extremes = [worst, lowest, highest].map(({ vertex, phase }) => ({
+    bus: `bus_${vertex}`,
+    phases: phase,
+  }));
+  const { loads, pv, ev } = electrical;
+  for (const { bus, phases } of [...loads, ...pv, ...ev, ...extremes]) {
     used.set(bus, (used.get(bus) ?? "") + phases);
   }
   const carries = (v, phase) => tree.offspring[v] || used.get(`bus_${v}`)?.includes(phase);
@@ -61,11 +79,15 @@ export function voltageChart({ tree, flow, electrical }, height, chosen, choose)
         return svg("path", { class: `phase ${phase} ${style}`, d });
       });
     const faint = chosen ? "faint" : "";
-    const text = `bus ${worst.vertex}, phase ${worst.phase}: ${fixed(worst.voltage, 3)} pu`;
+    const named = ({ vertex, phase, voltage }) => {
+      const text = `bus ${vertex}, phase ${phase}: ${fixed(voltage, 3)} pu`;
+      return callout(x, x(distance[vertex]), y(voltage), text, voltage === low);
+    };
+    const other = worst.voltage === low ? highest : lowest;
     return [
       cables(
         all.filter((v) => !tree.offspring[v]),
-        `thin ${faint}`,
+        tree.consumers > FEW_CONSUMERS ? `thin ${faint}` : faint,
       ),
       cables(
         all.filter((v) => tree.offspring[v]),
@@ -73,7 +95,8 @@ export function voltageChart({ tree, flow, electrical }, height, chosen, choose)
       ),
       chosen > 0 && cables(routeOf(tree, chosen), "bold"),
       voltageLimits(x, y),
-      callout(x, x(distance[worst.vertex]), y(worst.voltage), text, worst.voltage === low),
+      named(worst),
+      Math.abs(other.voltage - voltages[other.phase][0]) > NOTABLE_PU && named(other),
     ];
   });
 }
