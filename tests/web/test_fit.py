@@ -20,6 +20,7 @@ from tests.web.pages import (
     press,
     run_snippet,
     upload,
+    visit,
     was_read,
 )
 
@@ -59,6 +60,7 @@ def test_a_file_becomes_a_checked_model_and_its_grids(page, api):
     rival = json.loads(download(page, "Save the model")[1])
     assert rival != fit["model"]
     assert rival["kind"] == fit["candidates"][1]["spec"]["kind"]
+    visit(page, "view=fit&seed=1&model=danish-lv&area=rural&weakest_of=100&where=height&min=3")
     press(page, "Generate from it")
     assert drawn_grids(page) == api_grids(api, model=rival, seed=1)
 

@@ -32,9 +32,10 @@ function apply(changes) {
   });
 }
 
-/** Grids of any size from a model of the user's own, as it may not reach the size that was set. */
+/** A model of the user's own shows its grids as they come: a size or a search was another's. */
 export function useModel({ model_id }) {
-  go({ view: null, model: model_id, consumers: null, vertices: null, start: null, grid: null });
+  const dropped = ["view", "consumers", "vertices", "start", "grid", ...FINDING.map((o) => o.key)];
+  go({ ...Object.fromEntries(dropped.map((key) => [key, null])), model: model_id });
 }
 
 /** Lists the known models and describes this one, which is null if it is not known. */
