@@ -71,3 +71,18 @@ def test_a_card_names_each_limit_that_is_missed_and_warnings_use_the_labels(page
     visit(page, urlencode(SMALL | {"ev_share": 1, "ev_kw": 500, "grid": 7}))
     expect(page.locator("#plots")).to_contain_text("does not converge")
     expect(page.locator(".card").first).to_contain_text("does not converge")
+
+
+def test_a_grid_that_is_asked_for_just_as_another_closes_opens(page):
+    page.goto("/?model=danish-lv&consumers=12&seed=1&grid=1")
+    expect(page.locator("#viewer")).to_be_visible()
+    page.evaluate(
+        """() => new Promise(resolve => {
+            viewer.addEventListener("close", resolve);
+            viewer.close();
+            history.pushState(null, "", location.search.replace("grid=1", "grid=40"));
+            dispatchEvent(new Event("popstate"));
+        })"""
+    )
+    assert page.url.endswith("grid=40")
+    expect(page.locator("#viewer-title")).to_have_text("Grid 40")

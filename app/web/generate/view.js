@@ -35,8 +35,8 @@ const opening = new Task($("opening-status"), { reword: inPageWords });
 let asked = null;
 /** {request, grids, layout, opened}, unless the cards on screen are those of earlier inputs. */
 let shown = null;
-/** The viewer closed as the URL named another grid, which must then stay in the URL. */
-let closedByAddress = false;
+/** The grid last enlarged. If the URL names another when the viewer closes, that one stays. */
+let enlarged = null;
 
 function load(address, inputs) {
   shown = null;
@@ -119,22 +119,24 @@ function enlarge(wanted) {
   opening.stop();
   if (!wanted) return;
   const known = [...shown.grids, shown.opened].find((item) => String(item?.index) === wanted);
-  if (known) return openViewer(known);
+  if (known) return view(known);
   const { request } = shown;
   opening.run("Opening the grid", async (job) => {
     const index = wholeNumber("grid", wanted, 0, Number.MAX_SAFE_INTEGER);
     const { grids } = await fetchJson(job, "simulate", withDetails(oneGrid(request, index)));
     shown.opened = gridItem(grids[0], request);
-    openViewer(shown.opened);
+    view(shown.opened);
   });
+}
+
+function view(item) {
+  enlarged = String(item.index);
+  openViewer(item);
 }
 
 onAddress((address) => {
   const viewed = viewedItem();
-  if (viewed?.request && String(viewed.index) !== address.grid) {
-    closedByAddress = true;
-    $("viewer").close();
-  }
+  if (viewed?.request && String(viewed.index) !== address.grid) $("viewer").close();
   if (address.view === "fit") return;
   const inputs = JSON.stringify(INPUTS.map((name) => address[name]));
   if (inputs !== asked) load(address, inputs);
@@ -142,9 +144,7 @@ onAddress((address) => {
 });
 $("viewer").addEventListener("close", () => {
   const { grid } = current();
-  const byUser = !closedByAddress;
-  closedByAddress = false;
-  if (!byUser || !grid || $("viewer").open) return;
+  if (grid !== enlarged || $("viewer").open) return;
   go({ grid: null });
   if (document.activeElement.closest("#survey")) return;
   const place = shown?.grids.findIndex(({ index }) => String(index) === grid);
