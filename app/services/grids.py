@@ -47,7 +47,14 @@ class GridMaker:
         self.sampler = self.ready.model.sampler(request.size(), settings.max_grid_vertices)
         self.profiler = None
         if profiles := request.over_time():
-            self.profiler = Profiler(profiles, self.electrical, request.format, models, settings)
+            self.profiler = Profiler(
+                profiles,
+                self.electrical,
+                request.format,
+                models,
+                settings,
+                self.wirer.learned_options(),
+            )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _remade, (self.standalone_request(), self.seed, self.settings)

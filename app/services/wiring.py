@@ -14,6 +14,7 @@ from app.electrical.learned.defaults import fit_defaults
 from app.electrical.learned.drawing import draw_wiring
 from app.electrical.learned.fitting import fit_laws
 from app.electrical.learned.model import Wiring
+from app.electrical.options import Options
 from app.electrical.real.implausible import implausible_figures
 from app.electrical.real.leads import lead_warnings
 from app.electrical.real.networks import RealNetworks
@@ -66,6 +67,12 @@ class Wirer:
     def _wiring(self) -> Wiring | None:
         document = self._source.document.wiring if self._source else None
         return document.to_core() if document else None
+
+    def learned_options(self) -> Options | None:
+        """The options with the wiring's own defaults, or None under the planning rule."""
+        if self._wiring is None:
+            return None
+        return self._given.to_options().with_defaults(self._wiring.defaults)
 
     def __call__(self, forest: Forest, seed: int, indices: Ints) -> WiredTrees:
         options = self._given.to_options()

@@ -141,6 +141,28 @@ def test_peak_kw_leaves_the_profiles_and_says_so(api):
     assert "load_scale" in response["warnings"][0]
 
 
+@pytest.mark.parametrize(
+    ("model", "electrical", "word"),
+    [
+        ("france-lv-2", {}, "far less"),
+        ("brazil-lv-2", {"coincidence": 1}, "far less"),
+        ("brazil-lv-2", {"coincidence": 0.01}, "far more"),
+        ("brazil-lv-2", {"load_scale": 3}, None),
+        ("france-lv-2", {"equipment": "designed"}, None),
+    ],
+)
+def test_a_models_peak_that_is_far_from_the_homes_is_a_warning(api, model, electrical, word):
+    request = {"seed": 1, "consumers": 50, "electrical": electrical or True, "profiles": True}
+    response = post(api, "/simulate", model=model, **request)
+    said = [text for text in response["warnings"] if '"demand"' in text and '"load_scale"' in text]
+    assert len(said) == bool(word)
+    if word:
+        [grid] = response["grids"]
+        snapshot_kw = sum(load["p_kw"] for load in grid["electrical"]["loads"]) / 50
+        assert word in said[0]
+        assert f"consumers at {snapshot_kw:.2g} kW" in said[0]
+
+
 def test_a_models_own_power_factor_holds_over_time(api):
     [preset] = [m for m in ok(api.get("/models"))["models"] if m["name"] == "england-lv-2"]
     model = preset["model"]

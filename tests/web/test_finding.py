@@ -182,6 +182,22 @@ def test_a_grids_day_is_plotted_and_downloaded(page, api):
     assert download(page, "Download")[0] == "grid_000001.graphml"
 
 
+def test_a_saved_day_keeps_its_caveats_within_the_picture(page):
+    page.goto("/?model=france-lv-2&seed=1&grid=884&chart=day")
+    expect(page.locator("#day-warnings")).to_contain_text("far less than the snapshot")
+    saved = download(page, "Save as SVG")[1].decode()
+    caveats = [page.inner_text(part) for part in ("#chart-note", "#day-warnings")]
+    assert "Demand model london" in caveats[0]
+    page.goto("about:blank")
+    page.set_content(saved)
+    texts = " ".join(page.locator("text").all_text_contents())
+    for caveat in caveats:
+        assert " ".join(caveat.split()) in texts
+    frame, last = page.locator("svg").first.bounding_box(), page.locator("text").last.bounding_box()
+    assert last["x"] + last["width"] <= frame["x"] + frame["width"]
+    assert last["y"] + last["height"] <= frame["y"] + frame["height"]
+
+
 def test_the_snapshot_plots_both_extremes_in_the_lines_of_its_legend(page, api):
     [row] = summaries(api, model="france-lv-2", consumers=None, start=884)
     page.goto("/?model=france-lv-2&seed=1&grid=884")
