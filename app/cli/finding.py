@@ -84,7 +84,8 @@ def findings(simulation: "Simulation") -> Iterator[str]:
         return
     row, name = simulation.maker.row(search.weakest), request.weakness()
     place = f"{row['worst_bus']}, on phase {row['worst_phase']}"
+    weakest = "The weakest that converges" if search.unsolved else "The weakest"
     yield (
-        f"Examined {examined}. The weakest is grid {search.weakest}, with {name} {row[name]}."
+        f"Examined {examined}. {weakest} is grid {search.weakest}, with {name} {row[name]}."
         + (f" Its worst bus is {place}." if row["worst_bus"] else "")
     )

@@ -156,6 +156,9 @@ def test_the_weakest_grid_is_named_with_its_worst_bus(run):
     said = run("simulate --seed 1 --weakest-of 200 -o weakest.svg").stderr
     assert f"grid {weakest['index']}, with min_voltage_pu {weakest['min_voltage_pu']}." in said
     assert f"worst bus is {weakest['worst_bus']}," in said
+    assert "The weakest is" in said
+    said = run("simulate --seed 1 --ev-share 1 --ev-kw 22 --weakest-of 40 --format summary").stderr
+    assert "The weakest that converges is" in said
 
 
 def test_flags_reach_the_nested_options(api, run):

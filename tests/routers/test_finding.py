@@ -151,6 +151,8 @@ def test_grids_that_do_not_converge_are_counted_and_can_be_found(api):
     weakest = post(api, "/simulate", **asked, weakest_of=40)
     assert weakest["grids"][0]["electrical"]["power_flow"]
     assert weakest["warnings"][0].startswith(f"{len(unsolved)} of the grids examined")
+    [one] = post(api, "/simulate", **asked, weakest_of=unsolved[1])["warnings"][:1]
+    assert f"grid {unsolved[0]}, was left out" in one
     assert found(api, **asked, where={"converged": {"max": 0}}, count=2)[0] == unsolved[:2]
 
 
