@@ -15,7 +15,9 @@ def _load() -> PresetList:
             presets.append(
                 Preset(name=file.name.removesuffix(".json"), model_id=model_id, **fields)
             )
-    return PresetList(models=sorted(presets, key=lambda p: (p.name != DEFAULT_MODEL, p.name)))
+    # A later edition comes after all earlier ones, so that no preset changes its place.
+    presets.sort(key=lambda p: (p.name != DEFAULT_MODEL, p.name.partition("-lv")[2], p.name))
+    return PresetList(models=presets)
 
 
 PRESET_LIST = _load()

@@ -24,7 +24,9 @@ def test_only_presets_are_listed_and_each_has_its_credit(api):
     assert ok(api.get(f"/models/{model_id}"))["model"]["mean"]["params"] == [0.25]
     presets = ok(api.get("/models"))["models"]
     countries = ["danish", "brazil", "england", "france", "spain"]
-    assert [preset["name"] for preset in presets] == [f"{name}-lv" for name in countries]
+    newer = [f"{name}-lv-2" for name in countries[1:]]
+    assert [preset["name"] for preset in presets] == [f"{name}-lv" for name in countries] + newer
+    assert [preset["superseded_by"] for preset in presets] == [None, *newer, *[None] * 4]
     for preset in presets:
         assert all(preset[field] for field in ("source", "credit", "caveats"))
         assert ok(api.get(f"/models/{preset['model_id']}"))["model"] == preset["model"]
