@@ -10,7 +10,8 @@ run: .venv/.run  ## Set up, and serve
 	$(BIN)/gridgrove serve --host $(HOST) --port $(PORT)
 
 test: lint  ## Set up, and run every check
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m compileall -q app
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
