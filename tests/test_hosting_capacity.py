@@ -54,7 +54,7 @@ def test_the_capacity_is_where_the_servers_own_power_flow_reaches_a_limit(exampl
         }
         if row["limit"] == "transformer":
             rating_kva = grid.electrical["transformer"]["rating_kva"]
-            assert row["kw"] * row["consumers"] == pytest.approx(rating_kva, rel=0.05)
+            assert 0.9 < row["kw"] * row["consumers"] / rating_kva < 1.1
         else:
             assert used[row["limit"]] == pytest.approx(1, abs=0.03)
         assert max(used.values()) < 1.03

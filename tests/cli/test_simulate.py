@@ -111,7 +111,7 @@ def test_a_failure_midway_leaves_no_half_of_anything(run, refused, folder, monke
     Path("model.json").write_text(json.dumps(RARELY_HUGE))
     Path("old.csv").write_text("old")
     before = files(folder)
-    line = "simulate --model model.json --count 5000 --seed 1"
+    line = "simulate --model model.json --count 5000 --seed 2"
     *grids, last = run(f"{line} --format ndjson", code=1).stdout.splitlines()
     assert grids
     assert "error" in json.loads(last)

@@ -159,7 +159,7 @@ def test_grids_of_two_models_are_never_mixed(api):
 
 
 def test_a_stream_that_the_server_fails_raises_its_message(pauses, tmp_path):
-    request = {"model": RARELY_HUGE, "count": 5000, "seed": 1}
+    request = {"model": RARELY_HUGE, "count": 5000, "seed": 2}
     with serving(max_grid_vertices=14_000) as api:
         client, received = Client(str(api.base_url)), []
         with pytest.raises(ApiError, match="GRIDGROVE_MAX_GRID_VERTICES") as failure:

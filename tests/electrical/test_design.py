@@ -192,7 +192,7 @@ def test_abandoned_work_stops():
 
 def test_the_request_defaults_are_the_library_defaults():
     assert ElectricalOptions().to_options() == Options()
-    assert list(ElectricalOptions.model_fields) == list(asdict(Options()))
+    assert [*ElectricalOptions.model_fields, "chosen"] == ["equipment", *asdict(Options())]
 
 
 def extremes(field):
@@ -202,6 +202,7 @@ def extremes(field):
 
 
 FIELDS = ElectricalOptions.model_json_schema()["properties"]
+del FIELDS["equipment"]
 
 
 @given(
