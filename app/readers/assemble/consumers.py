@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from app.core.errors import listed
 from app.readers.assemble.inventory import Inventory, Load
-from app.readers.assemble.load_merging import is_compensator, merge_loads, total_of
+from app.readers.assemble.load_merging import merge_loads, total_of
+from app.readers.assemble.load_parts import is_compensator
 from app.readers.context import File, ReadContext
 
 _STREET_LIGHT = re.compile(
