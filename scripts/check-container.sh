@@ -64,6 +64,29 @@ call "$url/" && call "$url/docs" || exit 1
 call "$url/fit/files" --form files=@examples/networks.csv
 call "$url/check/files" --form files=@examples/networks.csv --form 'options={"format": "html"}'
 call "$url/simulate" --json '{"count": 10, "format": "pandapower"}'
+call "$url/simulate" --json '{"model": "brazil-lv-2", "profiles": true, "electrical": {"ev_share": 1}}'
+# A workbook is read in a process of its own.
+python3 - "$scratch/edges.ods" <<'EOF'
+import sys, zipfile
+
+cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+rows = ["from to".split(), "t a".split(), "t b".split()]
+table = "".join(f"<table:table-row>{''.join(map(cell.format, row))}</table:table-row>" for row in rows)
+spaces = " ".join(
+    f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+    for name in ("office", "table", "text", "manifest")
+)
+with zipfile.ZipFile(sys.argv[1], "w") as book:
+    book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+    book.writestr("META-INF/manifest.xml", f"<manifest:manifest {spaces}></manifest:manifest>")
+    book.writestr(
+        "content.xml",
+        f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+        f'<table:table table:name="edges">{table}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>",
+    )
+EOF
+call "$url/networks/read" --form "files=@$scratch/edges.ods"
 
 kill -TERM "$server"
 wait "$launcher" || true
