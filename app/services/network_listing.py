@@ -8,10 +8,11 @@ import numpy as np
 
 from app.core.arrays import Bools
 from app.core.nameplates import TransformerData
+from app.core.rounding import significant
 from app.electrical.consumers import PHASES
 from app.electrical.equipment import Bundle
 from app.electrical.real.networks import UNKNOWN, RealNetworks
-from app.electrical.real.segments import IDEAL, significant
+from app.electrical.real.segments import IDEAL
 from app.schemas.base import finite
 from app.schemas.network_wiring import NetworkCable, NetworkTransformer
 from app.schemas.networks import CleanNetwork
