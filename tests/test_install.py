@@ -86,4 +86,5 @@ def test_a_folder_or_a_git_url_gives_a_server(repository, tmp_path, source):
         running([scripts / "gridgrove", "serve", "--port", str(port)], port, cwd=tmp_path),
         connect(f"http://127.0.0.1:{port}") as api,
     ):
-        assert len(ok(api.get("/models"))["models"]) == 5
+        served = {preset["name"] for preset in ok(api.get("/models"))["models"]}
+        assert served == {file.stem for file in (ROOT / "app/presets").glob("*.json")}
