@@ -54,7 +54,10 @@ def test_the_capacity_is_where_the_servers_own_power_flow_reaches_a_limit(exampl
         }
         if row["limit"] == "transformer":
             rating_kva = grid.electrical["transformer"]["rating_kva"]
-            assert 0.9 < row["kw"] * row["consumers"] / rating_kva < 1.1
+            # The solver adds up the phases' apparent powers. On uneven phases that is more than the
+            # power fed in, and less than three times the worst phase, which is our loading.
+            assert 0.85 < row["kw"] * row["consumers"] / rating_kva < 1.1
+            assert flow["transformer_loading_percent"] > 97
         else:
             assert used[row["limit"]] == pytest.approx(1, abs=0.03)
         assert max(used.values()) < 1.03
