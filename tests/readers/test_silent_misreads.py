@@ -191,3 +191,41 @@ def test_overhead_and_underground_lengths_add_up(headers):
 def test_a_whole_length_outranks_its_parts():
     text = "from,to,length_m,overhead_m,underground_m\nT,a,31,10,20\nT,b,6,0,5\n"
     assert list(only({"edges.csv": text}).lengths_m) == [31, 6]
+
+
+@pytest.mark.parametrize("mark", ['""""', "〃", "Idem.", "DITTO"])
+def test_a_ditto_mark_repeats_the_cell_above_in_any_column(mark):
+    header = "substation;from;to;length_m;cable type\n"
+    spelt = "S1;T;a;30;4x95 Al\nS1;a;b;20;4x95 Al\nS1;a;c;20;4x16 Cu\nS2;U;d;5;4x16 Cu\n"
+    short = "S1;T;a;30;4x95 Al\n~;a;b;20;~\n~;~;c;~;4x16 Cu\nS2;U;d;5;~\n".replace("~", mark)
+    found = read({"a.csv": header + short})
+    assert found.networks == read({"a.csv": header + spelt}).networks
+    assert ["Ditto marks under 'from'" in warning for warning in found.warnings] == [True]
+
+
+def test_a_bus_in_the_first_row_is_no_ditto_mark():
+    assert only({"a.csv": "from,to\nIdem,a\na,b\nIdem,c\n"}).sources == ["Idem", "a", "Idem"]
+
+
+def sections(header, cells):
+    rows = (f"T,{bus},10,{cell}\n" for bus, cell in zip("abc", cells.split(), strict=True))
+    return {"a.csv": f"from,to,length_m,{header}\n{''.join(rows)}"}
+
+
+@pytest.mark.parametrize("header", ["Section", "Size"])
+@pytest.mark.parametrize("cells", ["4x150 3x35+25 4x16", "150 35 16"])
+def test_a_section_that_is_a_size_is_the_cable(header, cells):
+    assert [cable.area_mm2 for cable in only(sections(header, cells)).cables] == [150, 35, 16]
+
+
+@pytest.mark.parametrize("cells", ["1 2 3", "4 6 10", "S16 S25 S35", "15 16 17"])
+def test_a_section_that_is_an_id_is_no_cable(cells):
+    files = sections("Section", cells)
+    assert (only(files).cables, warnings(files)) == (None, "")
+
+
+def test_cable_sizes_under_an_unknown_header_are_doubted():
+    files = sections("Spec", "4x150 4x35 4x16")
+    assert "'Spec' was not used. If it names types of cable" in warnings(files)
+    assert only(files, columns={"cable": "Spec"}).cables[0].area_mm2 == 150
+    assert warnings(files, columns={"cable": None}) == ""

@@ -7,6 +7,7 @@ from app.core.errors import listed, quoted
 from app.core.network import tops
 from app.readers.assemble.inventory import Inventory
 from app.readers.interpret.tables.cells import marks
+from app.readers.interpret.tables.cells.cable_names import name_sizes
 from app.readers.interpret.tables.inference.evidence import counts_rows
 from app.readers.interpret.tables.inference.loads import may_count
 from app.readers.interpret.tables.table import Table
@@ -20,6 +21,7 @@ _DOUBTS: list[tuple[tuple[Kind, ...], Role, str]] = [
     (("edges", "switches", "loads"), "status", "says what is open or out of service"),
     (("edges", "loads", "buses"), "consumers", "counts consumers"),
     (("edges",), "voltage", "gives voltages"),
+    (("edges",), "cable", "names types of cable"),
     (("loads",), "power", "gives a power, or a year's energy"),
 ]
 """In these kinds of table, while this role has no column, a header in `doubts` might be its."""
@@ -142,6 +144,9 @@ def _is_suspect(table: Table, role: Role, at: int) -> bool:
         return name in words("doubts", role) or (
             table.kind == "loads" and name in words("doubts", "amounts")
         )
+    if role == "cable":
+        is_known = not table.columns.keys().isdisjoint(("cross_section", "resistance"))
+        return not is_known and name_sizes([cell for cell in _first_cells(table, at) if cell])
     if role == "power":
         return "kwh" in name or "mwh" in name
     if role == "network" and table.joins_all:

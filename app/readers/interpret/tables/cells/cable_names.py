@@ -1,6 +1,7 @@
 """What a name such as "NAYY 4x150" says of a cable whose impedances no table gives."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from app.core.budget import checkpoint
@@ -8,6 +9,7 @@ from app.core.errors import listed
 from app.core.nameplates import CableData
 from app.readers.interpret.tables.table import Table
 from app.readers.interpret.vocabulary import words
+from app.readers.open.numbers import any_number
 
 _OHM_MM2_PER_KM = {"aluminium": 30.5, "copper": 18.4}
 """Of stranded conductors at 20 °C: 1.91 and 1.15 ohms per km at 16 mm²."""
@@ -41,6 +43,17 @@ def with_sizes(table: Table, cables: list[CableData | None]) -> list[CableData |
             warn=True,
         )
     return [sized.get(id(cable), cable) for cable in cables] if sized else cables
+
+
+def name_sizes(cells: Sequence[str]) -> bool:
+    """Whether most of these cells are such as "4x150" or "NAYY 95 mm²"."""
+    return sum(bool(_sized(CableData(name=cell)).area_mm2) for cell in cells) > len(cells) / 2
+
+
+def are_areas(cells: Sequence[str]) -> bool:
+    """Whether these are all standard areas, and too large to be ids that just happen to be."""
+    numbers = set(map(any_number, cells))
+    return numbers.issubset(_AREAS) and not numbers.issubset(_AREAS[:5])
 
 
 def _names(cables: list[CableData]) -> str:

@@ -46,11 +46,7 @@ def name_every_row(tables: list[Table]) -> None:
 
 def _clear_placeholders(table: Table) -> None:
     cells = table.columns["network"]
-    names = set(cells)
-    if dittos := {name for name in names if marks.is_one(name, "ditto")}:
-        for row in range(1, len(cells)):
-            cells[row] = cells[row - (cells[row] in dittos)]
-    missing = {name for name in names if name and marks.is_missing(name)}
+    missing = {name for name in set(cells) if name and marks.is_missing(name)}
     if words := sorted(filter(str.isalpha, missing)):
         table.note(f"{listed(words)} was read as the name of a network.", warn=True)
     if marks_only := missing.difference(words):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import product
 
+from app.readers.interpret.tables.cells.cable_names import are_areas, name_sizes
 from app.readers.interpret.tables.layout.kinds import kind_of
 from app.readers.interpret.tables.layout.terms import (
     DRAWN_ENDS,
@@ -171,6 +172,8 @@ def _adjust(
         _count_of_histogram(terms, positions)
     if kind == "edges" and "kind" in positions and not {"kind", "cable"} & columns.keys():
         _type_as_cable(terms, positions)
+    if kind == "edges" and not {"cable", "cross_section"} & {*positions, *columns}:
+        _section_as_size(terms, positions)
 
 
 def _count_of_histogram(terms: Terms, positions: dict[Role, int]) -> None:
@@ -194,3 +197,13 @@ def _type_as_cable(terms: Terms, positions: dict[Role, int]) -> None:
         names = terms.sample(positions["cable"]) if "cable" in positions else []
         if len(set(names)) == len(names):
             positions["cable"] = positions.pop("kind")
+
+
+def _section_as_size(terms: Terms, positions: dict[Role, int]) -> None:
+    """An edge's "Section" is either its own id, or the size of its cable."""
+    for at, cell in enumerate(terms.cells):
+        if at not in positions.values() and key(cell) in words("hints", "size"):
+            if name_sizes(terms.sample(at)):
+                positions.setdefault("cable", at)
+            elif are_areas(terms.sample(at)):
+                positions.setdefault("cross_section", at)

@@ -29,6 +29,12 @@ _UNIQUE_ROLES: tuple[Role, ...] = (
 """Two columns with the header of one of these are refused. Of other roles, the first is taken."""
 _AMOUNTS: tuple[Role, ...] = ("length", "consumers", "load", "power", "reactive_power", "count")
 """A merged cell of these holds one amount, and not one for each of its rows."""
+_DITTOS = frozenset(
+    spelling + stop
+    for word in words("cells", "ditto")
+    for spelling in (word, word.title(), word.upper())
+    for stop in ("", ".")
+)
 
 
 def fill(table: Table, context: ReadContext) -> None:
@@ -51,6 +57,7 @@ def fill(table: Table, context: ReadContext) -> None:
         shared.clear()
     for role in positions:
         _spread_merged_cells(table, role)
+        _repeat_dittos(table, role)
     if table.has_edges and "network" not in table.columns and reader.blocks:
         name_blocks(table, reader.blocks)
     _drop_sums(table)
@@ -71,6 +78,7 @@ def assign(table: Table, role: Role, position: int) -> None:
     table.header.positions[role] = position
     table.columns[role] = table.cells_at(position)
     _spread_merged_cells(table, role)
+    _repeat_dittos(table, role)
 
 
 def rows_below(table: Table) -> Iterator[Row]:
@@ -88,6 +96,17 @@ def _spread_merged_cells(table: Table, role: Role) -> None:
         if done <= start < stop and cells[start]:
             cells[start:stop] = [cells[start]] * (stop - start)
             done = stop
+
+
+def _repeat_dittos(table: Table, role: Role) -> None:
+    """A mark in the first row has nothing to repeat, so in that column it is text."""
+    cells = table.columns[role]
+    if table.has_exact_ids or _DITTOS.isdisjoint(cells) or cells[0] in _DITTOS:
+        return
+    for row in range(1, len(cells)):
+        cells[row] = cells[row - (cells[row] in _DITTOS)]
+    name = quoted(table.header.name(role))
+    table.note(f"Ditto marks under {name} repeat the cell above.", warn=role in ("from", "to"))
 
 
 def _refuse_rivals(table: Table) -> None:
