@@ -51,8 +51,8 @@ def default_format(output: str) -> str:
 
 
 def extension_of(format_name: str) -> str:
-    known = FILE_FORMATS.get(format_name) or STREAM_FORMATS.get(format_name)
-    return known.extension.rpartition(".")[2] if known else "json"
+    known = FILE_FORMATS.get(format_name)
+    return (known.extension if known else many_in_one_name(format_name)).rpartition(".")[2]
 
 
 def choose_target(request: SimulateRequest, output: str) -> tuple[SimulateRequest, Target]:
@@ -124,7 +124,8 @@ class Export(Simulation):
                     self._stream(write)
         if on_screen and self.request.format == "json":
             terminal.say("")  # the API's JSON has no line end
-        for misses, when in (self.misses, ""), (self.misses_over_time, " over time"):
+        moment = " in the snapshot, which the profiles do not use" if self.request.profiles else ""
+        for misses, when in (self.misses, moment), (self.misses_over_time, " over time"):
             if misses.count:
                 self._notes.append(f"{misses.count:,} grid(s) miss a limit{when}. {misses.first}")
         terminal.warn([*self.warnings(), *self._notes])

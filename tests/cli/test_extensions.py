@@ -24,6 +24,8 @@ def test_another_formats_extension_is_refused(networks, refused, folder, line):
         ("profiles simulate --format csv -o out.xlsx", True),
         ("profiles simulate -o out.txt", False),
         ("simulate --format csv -o out.json", True),
+        ("simulate --format summary -o out.csv", False),
+        ("simulate --format summary -o out.json", True),
         ("simulate --format ndjson -o out.jsonl", False),
         ("simulate --format pandapower -o out.json", False),
         ("read networks.csv --format json -o out.xlsx", True),
