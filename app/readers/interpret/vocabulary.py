@@ -178,7 +178,11 @@ def _patterns() -> list[tuple[str, re.Pattern[str]]]:
     countable = _any(("parts", "consumers"), ("parts", "countable"))
     counted = _any(("parts", "consumer"), ("parts", "consumers"), ("parts", "countable"))
     tally = "(?:count|anzahl|zahl|antal)"
-    patterns.append(("consumers", f"{consumers}|{count}{of}?{countable}|{counted}{tally}"))
+    network = _any(("ids", "network"), ("ids", "substation"), ("ids", "transformer"))
+    each = f"(?:{_any(('parts', 'per'))}{network})?"
+    patterns.append(
+        ("consumers", f"(?:{consumers}|{count}{of}?{countable}|{counted}{tally}){each}")
+    )
     patterns.append(("networks", f"(?:{count}{of}?)?{_any(('parts', 'networks'))}{tally}?"))
     return [(term, re.compile(pattern)) for term, pattern in patterns]
 

@@ -5,6 +5,7 @@ from itertools import dropwhile, islice
 from app.core.errors import quoted
 from app.readers.interpret.tables.layout.header_search import id_of
 from app.readers.interpret.tables.layout.roles import recognise
+from app.readers.interpret.tables.layout.terms import Terms
 from app.readers.interpret.tables.table import Table
 from app.readers.upload import ColumnReport, TableReport
 
@@ -62,6 +63,8 @@ def say_why_not(table: Table) -> None:
         subject or "",
         '{"from": "<header>", "to": "<header>"}, or to {"from": 1, "to": 2} if there is no header',
     )
+    if subject is None and Terms(fullest).has("generation"):
+        fix = f'{{"vertices": "<header>"}} if it holds totals of generations, or else to {fix}'
     # A table that is named for a part of the network is missed, and so may be any larger sheet.
     is_missed = subject in ("edges", "services", "links", "roots", "loads", "cables")
     is_wide = sum(map(bool, fullest)) > 1 and len(sheet.top) > 3

@@ -82,9 +82,18 @@ def _refuse_repeats(table: Table) -> None:
 
 
 def _drop_sums(table: Table) -> None:
-    is_sum = [marks.is_one(cell, "sum") for cell in table.cells_at(0)]
+    """Also the averages and the like that follow the last network."""
+    names = table.cells_at(0)
+    is_sum = [marks.is_one(name, "sum") for name in names]
     if any(is_sum):
         table.note("Left out the row of sums.")
+    for row in reversed(range(1, len(names))):
+        if marks.is_one(names[row], "statistic"):
+            table.note(f"Left out the row {quoted(names[row])}, as it is not a network's.")
+            is_sum[row] = True
+        elif not is_sum[row]:
+            break
+    if any(is_sum):
         table.keep([not mark for mark in is_sum])
 
 
@@ -138,7 +147,7 @@ def _long_totals(table: Table, context: ReadContext) -> list[list[int]]:
             message = f"network {quoted(name)} has generation {generation} twice. Keep one row."
             raise table.error(message, "bad_count", row, "generation")
         networks[name][generation] = count
-    return [_totals(table, row, n, context) for row, n in zip(rows, networks.values(), strict=True)]
+    return _from_the_root(table, dict(zip(rows, networks.values(), strict=True)), context)
 
 
 def _wide_totals(table: Table, context: ReadContext) -> list[list[int]]:
@@ -152,10 +161,22 @@ def _wide_totals(table: Table, context: ReadContext) -> list[list[int]]:
         cells = ("".join(row[at : at + 1]).strip() for row in rows)
         filled = ["0" if cell in ("", "-") else cell for cell in cells]
         columns[generation] = _whole_numbers(table, filled, table.header.cells[at])
-    return [
-        _totals(table, row, {g: column[row] for g, column in columns.items()}, context)
-        for row in range(len(rows))
-    ]
+    networks = {row: {g: column[row] for g, column in columns.items()} for row in range(len(rows))}
+    return _from_the_root(table, networks, context)
+
+
+def _from_the_root(
+    table: Table, networks: dict[int, dict[int, int]], context: ReadContext
+) -> list[list[int]]:
+    """From each network's first row and its total in each generation, from 0 or from 1."""
+    if networks and all(0 not in counts and counts.get(1) == 1 for counts in networks.values()):
+        table.note(
+            "Generation 1 has one vertex in every network, and was taken to be the transformer. "
+            "If it is not, add a generation 0.",
+            warn=True,
+        )
+        networks = {row: {g - 1: n for g, n in counts.items()} for row, counts in networks.items()}
+    return [_totals(table, row, counts, context) for row, counts in networks.items()]
 
 
 def _totals(table: Table, row: int, counts: dict[int, int], context: ReadContext) -> list[int]:

@@ -83,7 +83,14 @@ def unsurveyed(table: Table) -> list[bool]:
             )
         return marked is not None and marked != is_reversed
 
-    marked = each(table.columns["unsurveyed"], is_marked)
+    cells = table.columns["unsurveyed"]
+    marked = each(cells, is_marked)
+    if is_reversed and not any(marked) and any(map(is_missing, set(cells))):
+        table.note(
+            f"Rows with nothing under {quoted(table.header.name('unsurveyed'))} were taken as "
+            'surveyed. Where nothing is known below a bus, write "no" there.',
+            warn=True,
+        )
     return list(map(max, marked, by_status)) if by_status else marked
 
 

@@ -52,7 +52,16 @@ def kind_of(terms: Terms, roles: set[Role], subject: str | None, columns: Column
         return "roots"
     if has("x") and has("y") and (subject in _NAMED or has("kind", "status") or subject == "links"):
         return _NAMED.get(subject, "buses")
-    return None if subject in ("other", "results") else _kind_without_buses(terms, has, subject)
+    kind = _kind_without_buses(terms, has, subject)
+    # A title such as "gen" stands for generators, but also for generations.
+    return kind if subject not in ("other", "results") or _names_generations(terms, kind) else None
+
+
+def _names_generations(terms: Terms, kind: Kind | None) -> bool:
+    """Columns that are merely numbered may be time steps, and `gen_1` may be a generator."""
+    first = generations_in(terms.cells).get(0)
+    is_from_root = first is not None and set(terms.sample(first)[:2]) == {"1"}
+    return kind == "totals" and (terms.has("generation") or is_from_root)
 
 
 def _kind_with_buses(terms: Terms, has: _Has, subject: str | None, columns: Columns) -> Kind | None:

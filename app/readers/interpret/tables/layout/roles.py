@@ -168,6 +168,14 @@ def _adjust(
             positions["bus"] = own
         if "power" in positions and not {"load", "consumers"} & {*positions, *columns}:
             positions["load"] = positions["power"]
+    if kind == "totals" and "generation" not in positions:
+        forget("vertices")  # Beside a column for each generation, "Total" is their sum.
+    _adjust_by_cells(terms, kind, positions, columns)
+
+
+def _adjust_by_cells(
+    terms: Terms, kind: Kind, positions: dict[Role, int], columns: Columns
+) -> None:
     if kind == "sizes" and not {"network", "count"} & {*positions, *columns}:
         _count_of_histogram(terms, positions)
     if kind == "edges" and "kind" in positions and not {"kind", "cable"} & columns.keys():
