@@ -33,13 +33,18 @@ def files_table(files: Sequence["FileSummary"]) -> Iterator[str]:
     yield from terminal.table(
         ["File", "Read as", "Networks", "Notes"],
         (
-            [f.name, f.format or "-", f"{f.networks:,}", reword(" ".join(f.notes), context)]
+            [f.name, f.format or "-", _networks(f), reword(" ".join(f.notes), context)]
             for f in shown
         ),
         "<<><",
     )
     if len(files) > len(shown):
         yield f"and {len(files) - len(shown):,} more, which --json lists"
+
+
+def _networks(file: "FileSummary") -> str:
+    """A table of loads, of cable types or of totals is used although it holds no network."""
+    return f"{file.networks:,}" if file.networks else "-"
 
 
 def cleaning_line(cleaning: "CleaningSummary | None") -> Iterator[str]:

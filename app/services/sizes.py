@@ -55,8 +55,8 @@ def _resolve(base: str | AnyModel | None, models: ModelCache) -> ReadyModel:
         raise InputError.at(
             ("base",),
             'Sizes do not say what shape the networks have. Set "base" to the splitting model '
-            f"whose shape and wiring to take: {presets}, or one of your own. With uploaded files, "
-            'give it among the options: a "base" inside a file is not used.',
+            f"whose shape and wiring to take: {presets}, or one of your own. A base that is named "
+            "inside a file is not used.",
             "needs_base",
         )
     try:
