@@ -42,11 +42,11 @@ def persistent(keys: Words, first: int, count: int, lag_one: Floats, decay: Floa
     """Noise of unit variance whose autocorrelation at lag k is `lag_one * decay**(k - 1)`.
 
     It is ARMA(1, 1), cut off at MEMORY: e[t] + gain * sum(decay**j * e[t - 1 - j]).
-    `lag_one` can reach (1 + decay) / 2.
+    `lag_one` is kept within a half of `decay / 2`, as no gain gives more.
     """
     draws = normals(keys, first - MEMORY, count + MEMORY)
     past, energy = _fading_sums(draws[:, :-1], decay[:, None]), _total(decay * decay)
-    lag_one = np.minimum(lag_one, (1 + decay) / 2)
+    lag_one = np.clip(lag_one, (decay - 1) / 2, (1 + decay) / 2)
     gain = 2 * lag_one / (1 + np.sqrt(np.maximum(1 + 4 * energy * (decay - lag_one) * lag_one, 0)))
     past *= gain[:, None]
     past += draws[:, MEMORY:]

@@ -60,6 +60,12 @@ def test_persistent_noise_has_the_stated_autocorrelation(lag_one, decay):
     assert found == pytest.approx([1, lag_one, lag_one * decay, lag_one * decay**2], abs=0.015)
 
 
+@pytest.mark.parametrize(("asked", "nearest"), [(-0.3, -0.1), (0.99, 0.9)])
+def test_a_correlation_that_the_noise_cannot_have_becomes_the_nearest(asked, nearest):
+    series = noise.persistent(KEYS, 1000, 1000, np.full(400, asked), np.full(400, 0.8))
+    assert np.mean(series[:, 1:] * series[:, :-1]) == pytest.approx(nearest, abs=0.02)
+
+
 def test_persistent_noise_is_scipys_recursion():
     draws, half = noise.normals(KEYS[:1], 0, 200), np.array([0.5])
     expected = lfilter([np.sqrt(0.75)], [1, -0.5], draws)[:, 100:]
