@@ -41,8 +41,7 @@ class Igwt:
             f"In generation {first}, which {reach:.2%} of grids reach, "
             f"{process.family_name(first)} cannot have the variance {asked[first]:.4g}. The mean "
             f"is kept and the nearest possible variance, {used[first]:.4g}, is used. The same "
-            "rule holds in later generations. Grids and moments agree with the law that is used; "
-            "to avoid the change, choose another family or another form for the variance."
+            "rule holds in later generations."
         ]
 
     def log_likelihood(self, forest: Forest) -> float:
