@@ -47,7 +47,7 @@ def _whole_numbers(table: Table, cells: list[str], header: str) -> list[int]:
 
 def _sizes(table: Table, context: ReadContext) -> list[int]:
     """With a column of counts, each row stands for that many networks."""
-    _drop_sums(table)
+    _drop_aggregates(table)
     if any(blank := marks.each(table.columns["consumers"], marks.is_missing)):
         table.note(f"Left out {sum(blank):,} row(s) that give no number of consumers.", warn=True)
         table.keep([not mark for mark in blank])
@@ -81,20 +81,19 @@ def _refuse_repeats(table: Table) -> None:
         seen.add(name)
 
 
-def _drop_sums(table: Table) -> None:
-    """Also the averages and the like that follow the last network."""
+def _drop_aggregates(table: Table) -> None:
+    """Rows of sums anywhere, and the averages and the like that follow the last network."""
     names = table.cells_at(0)
-    is_sum = [marks.is_one(name, "sum") for name in names]
-    if any(is_sum):
+    is_network = [not marks.is_one(name, "sum") for name in names]
+    if not all(is_network):
         table.note("Left out the row of sums.")
     for row in reversed(range(1, len(names))):
         if marks.is_one(names[row], "statistic"):
             table.note(f"Left out the row {quoted(names[row])}, as it is not a network's.")
-            is_sum[row] = True
-        elif not is_sum[row]:
+            is_network[row] = False
+        elif is_network[row]:
             break
-    if any(is_sum):
-        table.keep([not mark for mark in is_sum])
+    table.keep(is_network)
 
 
 def _drop_unnamed_sum(table: Table) -> None:
@@ -151,7 +150,7 @@ def _long_totals(table: Table, context: ReadContext) -> list[list[int]]:
 
 
 def _wide_totals(table: Table, context: ReadContext) -> list[list[int]]:
-    _drop_sums(table)
+    _drop_aggregates(table)
     positions = generations_in(table.header.cells)
     context.expand(len(positions) * len(table.numbers), table.file, _MANY)
     wanted = set(table.numbers)
