@@ -56,8 +56,7 @@ def fill(table: Table, context: ReadContext) -> None:
             table.columns[role] += map(shared.setdefault, cells, cells) if is_shared else cells
         shared.clear()
     for role in positions:
-        _spread_merged_cells(table, role)
-        _repeat_dittos(table, role)
+        _spell_out(table, role)
     if table.has_edges and "network" not in table.columns and reader.blocks:
         name_blocks(table, reader.blocks)
     _drop_sums(table)
@@ -77,13 +76,18 @@ def assign(table: Table, role: Role, position: int) -> None:
     """Give a column of a filled table a role."""
     table.header.positions[role] = position
     table.columns[role] = table.cells_at(position)
-    _spread_merged_cells(table, role)
-    _repeat_dittos(table, role)
+    _spell_out(table, role)
 
 
 def rows_below(table: Table) -> Iterator[Row]:
     last = table.header.rows[-1][0] if table.header.rows else 0
     return dropwhile(lambda row: row[0] <= last, table.source.rows())
+
+
+def _spell_out(table: Table, role: Role) -> None:
+    """Give each row the value that a sheet writes once for several."""
+    _spread_merged_cells(table, role)
+    _repeat_dittos(table, role)
 
 
 def _spread_merged_cells(table: Table, role: Role) -> None:
