@@ -211,7 +211,8 @@ def _section_as_size(terms: Terms, positions: dict[Role, int]) -> None:
     """An edge's "Section" is either its own id, or the size of its cable."""
     for at, cell in enumerate(terms.cells):
         if at not in positions.values() and key(cell) in words("hints", "size"):
-            if name_sizes(terms.sample(at)):
+            sample = terms.sample(at)
+            if name_sizes(sample):
                 positions.setdefault("cable", at)
-            elif are_areas(terms.sample(at)):
+            elif are_areas(sample):
                 positions.setdefault("cross_section", at)
